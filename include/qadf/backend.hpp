@@ -1,0 +1,166 @@
+// Running a kernel: where its epsilons come from, and where its gates go. Not thread-safe.
+#ifndef QADF_BACKEND_HPP
+#define QADF_BACKEND_HPP
+
+#include <algorithm>
+#include <cstdio>
+#include <cstdlib>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <qadf/detail/common.hpp>
+
+namespace qadf {
+
+// A running kernel cannot go on. what() is the reason and, on a second line, the remedy.
+struct Error : std::runtime_error {
+  Error(const std::string& text, const char* in_file = "", int at_line = 0)
+      : std::runtime_error(text), file(in_file), line(at_line) {}
+  const char* file;
+  int line;
+};
+
+struct Gate {
+  GateKind kind;
+  int qubits[3];  // controls first; only the first size() are used
+  double angle;
+  double epsilon;  // the accuracy of each rotation in the gate
+
+  int size() const {
+    using K = GateKind;
+    if (kind == K::Toffoli) return 3;
+    return (kind >= K::CNOT && kind <= K::SWAP) || kind == K::CRz || kind == K::CR ? 2 : 1;
+  }
+
+  Gate inverse() const {
+    using K = GateKind;
+    const K other = kind == K::S ? K::Sdg : kind == K::Sdg ? K::S : kind == K::T ? K::Tdg : K::T;
+    return {kind >= K::S && kind <= K::Tdg ? other : kind, {qubits[0], qubits[1], qubits[2]}, -angle, epsilon};
+  }
+};
+
+class Backend {
+ public:
+  virtual ~Backend() = default;
+  virtual void apply(const Gate& gate) = 0;
+  virtual bool measure(int qubit) = 0;
+  // Return false to get a composite gate in parts, as the cost table has them.
+  virtual bool accepts(GateKind) const { return true; }
+  // A Q_COST ran: its gates are counted, but nobody has said what they are.
+  virtual void black_box(const char* /*file*/, int /*line*/) {}
+};
+
+namespace detail {
+
+inline Backend* backend = nullptr;
+inline bool muted = false;
+inline std::vector<int> sites;
+inline void (*on_failure)(const char* text, const char* file, int line) = nullptr;
+
+[[noreturn]] inline void fail(const std::string& text, const char* file = "", int line = 0) {
+  if (on_failure) on_failure(text.c_str(), file, line);
+  throw Error(text, file, line);
+}
+
+// A value found by name. It is never freed, so references to it stay valid.
+template <class Value>
+struct Named {
+  std::string name;
+  Value value;
+  Named* next;
+  static inline Named* first = nullptr;
+
+  static Named& find(const std::string& wanted) {
+    for (Named* entry = first; entry; entry = entry->next)
+      if (entry->name == wanted) return *entry;
+    return *(first = new Named{wanted, Value(), first});
+  }
+};
+
+inline long double& counter(const std::string& metric) { return Named<long double>::find(metric).value; }
+
+struct Setting {
+  const char* name = "";
+  std::vector<std::pair<std::vector<int>, double>> by_path;
+
+  // The value set for the longest prefix of the current call path.
+  double here() const;
+};
+
+inline Setting& setting(const std::string& name) {
+  auto& entry = Named<Setting>::find(name);
+  entry.value.name = entry.name.c_str();
+  return entry.value;
+}
+
+// Reads words such as epsilon_R=1e-9, or epsilon_R@3@7=1e-9 for the call path 3, 7.
+inline void read_settings(const char* text) {
+  for (char* end = nullptr; *text; text = end + (*end == ' ')) {
+    std::string name;
+    std::vector<int> path;
+    while (*text && *text != '@' && *text != '=') name += *text++;
+    for (; *text == '@'; text = end) path.push_back(static_cast<int>(std::strtol(text + 1, &end, 10)));
+    const double value = *text == '=' ? std::strtod(text + 1, &end) : 0;
+    if (!(value > 0 && value < 1)) fail(name + " must be set to a number between 0 and 1");
+    setting(name).by_path.emplace_back(path, value);
+  }
+}
+
+}  // namespace detail
+
+inline void set_epsilon(const std::string& name, double value) {
+  if (!(value > 0 && value < 1)) detail::fail(name + " must be set to a number between 0 and 1");
+  detail::setting(name).by_path.assign(1, {{}, value});
+}
+
+// Takes every epsilon from a solution that `optimize` saved as JSON.
+inline void load_epsilons(const std::string& path) {
+  std::FILE* file = std::fopen(path.c_str(), "rb");
+  if (!file) detail::fail("cannot open " + path);
+  std::string text;
+  for (int c; (c = std::fgetc(file)) != EOF;) text += static_cast<char>(c);
+  std::fclose(file);
+  const std::size_t key = text.find("\"cpp_settings\"");
+  const std::size_t start = key == text.npos ? key : text.find('"', key + 14);
+  if (start == text.npos) detail::fail(path + " is not a saved solution\nwrite one with `optimize -o`");
+  detail::read_settings(text.substr(start + 1, text.find('"', start + 1) - start - 1).c_str());
+}
+
+inline double detail::Setting::here() const {
+  if (by_path.empty())
+    if (const char* solution = std::getenv("QADF_SOLUTION")) load_epsilons(solution);
+  const std::pair<std::vector<int>, double>* best = nullptr;
+  for (const auto& entry : by_path) {
+    const std::vector<int>& path = entry.first;
+    if (path.size() <= sites.size() && std::equal(path.begin(), path.end(), sites.begin()) &&
+        (!best || path.size() >= best->first.size()))
+      best = &entry;
+  }
+  if (!best && !by_path.empty())
+    fail(std::string(name) + " has a value for each call path, but this call is on none of them"
+                             "\nbuild the sources that `optimize --emit` writes");
+  if (!best)
+    fail(std::string(name) + " has no value\ninclude the header that `optimize` writes, call "
+                             "qadf::set_epsilon, or name a saved solution in QADF_SOLUTION");
+  return best->second;
+}
+
+// The total of a metric, or of "error", so far.
+inline double total(const std::string& metric) { return static_cast<double>(detail::counter(metric)); }
+
+// Sends gates to a backend until the end of the scope.
+class UseBackend {
+ public:
+  explicit UseBackend(Backend& backend) : outer_(detail::backend) { detail::backend = &backend; }
+  UseBackend(const UseBackend&) = delete;
+  ~UseBackend() { detail::backend = outer_; }
+
+ private:
+  Backend* outer_;
+};
+
+}  // namespace qadf
+
+#endif

@@ -1,0 +1,96 @@
+// The annotations in a program that runs: they keep totals and send gates to the backend.
+#ifndef QADF_DETAIL_RUNNING_HPP
+#define QADF_DETAIL_RUNNING_HPP
+
+#include <qadf/backend.hpp>
+
+#define QADF_MARK(what)
+#define QADF_DROP
+#define QADF_SLOT(lookup) ([]() -> auto& { static auto& slot = lookup; return slot; }())
+#define QADF_ADD(metric, amount) \
+  void(QADF_SLOT(::qadf::detail::counter(metric)) += static_cast<double>((amount)))
+#define QADF_EPSILON(name) QADF_SLOT(::qadf::detail::setting(name)).here()
+#define QADF_LIMIT(count) ::qadf::detail::count_trip(qadf_trips, (count), __FILE__, __LINE__)
+#define QADF_REFUSE(text) ::qadf::detail::fail(text)
+#define QADF_BLACK_BOX() ::qadf::detail::black_box(__FILE__, __LINE__)
+#define QADF_MEASURE(qubit) ::qadf::detail::measure(qubit)
+#define QADF_PEAK(level) ::qadf::detail::peak(level)
+#define QADF_EMIT(...) const ::qadf::detail::Emission emission(__VA_ARGS__)
+#define QADF_RUNNING(...) __VA_ARGS__
+
+// `count` shadows this with a real counter around each loop that states a limit.
+inline constexpr std::nullptr_t qadf_trips = nullptr;
+
+namespace qadf::detail {
+
+inline void count_trip(std::nullptr_t, long long, const char*, int) {}
+
+inline void count_trip(long long& trips, long long limit, const char* file, int line) {
+  if (++trips > limit)
+    fail("this loop ran past its stated limit of " + std::to_string(limit) +
+             "\nraise Q_MAX_ITERATIONS, or choose other measurement outcomes with --outcomes",
+         file, line);
+}
+
+inline void black_box(const char* file, int line) {
+  if (controlled) fail(QADF_CONTROLLED_COST, file, line);
+  if (backend && !muted) backend->black_box(file, line);
+}
+
+inline bool measure(int qubit) {
+  if (!backend) fail("a measurement needs an outcome\ninstall a backend with qadf::UseBackend");
+  return backend->measure(qubit);
+}
+
+inline void peak(long long level) {
+  static long double& most = counter("qubits");
+  if (level > most) most = static_cast<long double>(level);
+}
+
+// While set, gates wait here for `adjoint` to reverse them.
+inline std::vector<Gate>* recording = nullptr;
+inline int control_wire = 0;
+
+inline void send(const Gate& gate) { recording ? recording->push_back(gate) : backend->apply(gate); }
+
+// Sends a gate if the backend takes it whole. Its parts then add their costs and send nothing.
+class Emission {
+ public:
+  Emission(GateKind kind, double angle, int a, int b = -1, int c = -1) {
+    if (!backend || muted || (is_composite(kind) && !backend->accepts(kind))) return;
+    const double epsilon = is_rotation(kind) ? QADF_SLOT(setting("epsilon_R")).here() : 0;
+    send({kind, {a, b, c}, angle, epsilon});
+    muted = muting_ = true;
+  }
+  Emission(const Emission&) = delete;
+  ~Emission() { muted = muted && !muting_; }
+
+ private:
+  bool muting_ = false;
+};
+
+// Sends the gates of its scope in reverse order, each inverted.
+class Reversal {
+ public:
+  Reversal() : outer_(recording) { recording = &gates_; }
+  Reversal(const Reversal&) = delete;
+  ~Reversal() { recording = outer_; }
+
+  void finish() {
+    recording = outer_;
+    for (auto gate = gates_.rbegin(); gate != gates_.rend(); ++gate) send(gate->inverse());
+  }
+
+ private:
+  std::vector<Gate>* outer_;
+  std::vector<Gate> gates_;
+};
+
+struct Site {
+  explicit Site(int number) { sites.push_back(number); }
+  ~Site() { sites.pop_back(); }
+};
+
+}  // namespace qadf::detail
+
+#endif

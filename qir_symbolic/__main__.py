@@ -1,0 +1,3 @@
+from qir_symbolic.cli.main import run
+
+run()

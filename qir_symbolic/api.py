@@ -1,0 +1,253 @@
+"""The public API. docs/python.md shows it in use."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qir_symbolic import choices, files, limits
+from qir_symbolic import values as checks
+from qir_symbolic.budget import Choice, Goal, choose
+from qir_symbolic.errors import Error, UsageError
+from qir_symbolic.evaluation import Quantity, evaluate_record, point_of
+from qir_symbolic.export import document, solution, tables, text
+from qir_symbolic.export.dialects import Dialect
+from qir_symbolic.export.layout import Layout, require_formulas
+from qir_symbolic.record import ERROR, Record, Result
+from qir_symbolic.saved import load_saved
+from qir_symbolic.settings import PathLike, request_for, settings_for
+from qir_symbolic.stack import with_room
+
+if TYPE_CHECKING:
+    import sympy
+
+    from qir_symbolic.pipeline import Compiled
+
+_MODULES = {"wl": "wolfram"}
+
+
+def extract(
+    *paths: PathLike,
+    source: str | None = None,
+    language: str = "c++",
+    entry: str | None = None,
+    include: PathLike | Iterable[PathLike] = (),
+    define: str | Iterable[str] = (),
+    std: str | None = None,
+    compile_commands: PathLike | None = None,
+    metrics: str | Iterable[str] = "T",
+    form: str = "exact",
+    granularity: str = "type",
+    synthesis: str = "paper",
+    assume: str | Iterable[str] = (),
+    values: Mapping[str, object] | None = None,
+    breakdown: bool = False,
+    time_limit: float = limits.SECONDS,
+) -> Estimate:
+    """Derive the formulas of a program, from files or from the text `source`. Runs none of it.
+
+    The keywords are the options of the `extract` command; `values` is its `--set`.
+    """
+    from qir_symbolic.pipeline import Compiled
+
+    request = request_for(paths, source, language, entry, include, define, std, compile_commands, granularity)
+    settings = settings_for(metrics, form, granularity, synthesis, assume, values or {}, breakdown, time_limit)
+    compiled = Compiled(request, settings.seconds)
+    return Estimate(compiled.analyse(settings), compiled)
+
+
+def load(path: PathLike) -> Estimate | Solution:
+    """Open what `save` wrote as JSON. The file is parsed, never executed."""
+    found = load_saved(Path(path))
+    return Estimate(found) if isinstance(found, Record) else Solution(found)
+
+
+class Estimate:
+    """The formulas of one program. Made by `extract` or `load`."""
+
+    def __init__(self, record: Record, compiled: Compiled | None = None) -> None:
+        self._record, self._compiled = record, compiled
+        self._sweeps: dict[Any, Any] = {}
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return with_room(lambda: Layout(self._record))
+
+    def _result(self, metric: str) -> Result:
+        if metric not in self._record.results:
+            raise UsageError(f"this estimate has no metric '{metric}'", remedy=f"it has {', '.join(self.metrics)}; extract it again for others")
+        return self._record.results[metric]
+
+    @property
+    def entry(self) -> str:
+        return self._record.entry
+
+    @property
+    def metrics(self) -> tuple[str, ...]:
+        """The costs that were asked for, and then "error"."""
+        return tuple(self._record.results)
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return tuple(s.name for s in self._record.needed if not s.is_epsilon)
+
+    @property
+    def epsilons(self) -> tuple[str, ...]:
+        return tuple(s.name for s in self._record.needed if s.is_epsilon)
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        return tuple(self._layout.assumption_lines())
+
+    def is_exact(self, metric: str = "T") -> bool:
+        """False means that the formula is an upper bound."""
+        return self._result(metric).exact
+
+    def is_closed(self, metric: str = "T") -> bool:
+        return self._result(metric).closed
+
+    def expr(self, metric: str = "T") -> sympy.Expr:
+        """The formula, over plain `sympy.Symbol`s. Residual code has none, and raises `Error`."""
+        from qir_symbolic.export.expression import to_sympy
+
+        require_formulas({metric: self._result(metric)}, self._record, "a sympy expression")
+        return to_sympy(self._layout.whole(self._layout.formulas[metric]), Dialect(self._layout.names))
+
+    def leading_term(self, parameter: str, metric: str = "T") -> str:
+        """How a metric grows with one parameter, or as one epsilon shrinks, as in "O(n^2)"."""
+        from qir_symbolic.export.growth import leading_term
+
+        return leading_term(self._record, self._result(metric), parameter)
+
+    def evaluate(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> dict[str, Any]:
+        """Each metric's value. Numbers give numbers, with whole counts exact; arrays give arrays."""
+        given = {**(values or {}), **more}
+        if any(isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) for value in given.values()):
+            from qir_symbolic.sweeps import evaluate_arrays
+
+            return evaluate_arrays(self._record, given, self._sweeps)
+        return evaluate_record(self._record, point_of(self._record, given))
+
+    def optimize(
+        self,
+        values: Mapping[str, Any] | None = None,
+        /,
+        *,
+        max_error: float | str | None = None,
+        max_cost: float | str | None = None,
+        metric: str | None = None,
+        method: str = "search",
+        seed: int = 0,
+        ranges: Mapping[str, tuple[float, float]] | None = None,
+        progress: Callable[[str], None] | None = None,
+        **more: Any,
+    ) -> Solution:
+        """The cheapest epsilons within `max_error`, or the most accurate within `max_cost`.
+
+        Give every parameter a value. An epsilon that is given one keeps it.
+        """
+        if (max_error is None) == (max_cost is None):
+            raise UsageError("give one budget", remedy="either --max-error or --max-cost")
+        metric = metric or self.metrics[0]
+        if metric == ERROR:
+            raise UsageError("the error is not a cost", remedy="name a metric such as T")
+        self._result(metric)
+        budget = checks.number("the budget", max_cost if max_error is None else max_error)
+        if budget < 0:
+            raise UsageError("the budget is negative")
+        limited = metric if max_error is None else ERROR
+        goal = Goal(metric, limited, budget, choices.one_of("method", method, choices.METHODS), seed, ranges or {})
+        given = {**(values or {}), **more}
+        return Solution(with_room(lambda: choose(self._record, goal, given, progress or (lambda _: None))))
+
+    def breakdown(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> str:
+        """Each metric by call path: formulas, or a tree of percentages if every symbol has a value."""
+        from qir_symbolic.export import breakdown
+
+        return breakdown.render(self._record, point_of(self._record, {**(values or {}), **more}))
+
+    def explain(self) -> str:
+        """What became of each loop and branch."""
+        return "\n".join(text.explanation_lines(self._record)) + "\n"
+
+    def export(self, format: str = "text") -> str:
+        """As "text", "json", "wl", "latex", "python" or "qref"."""
+        if choices.one_of("format", format, choices.ESTIMATE_FORMATS) == "json":
+            return with_room(lambda: document.dumps(document.to_document(self._record)))
+        module = importlib.import_module(f"qir_symbolic.export.{_MODULES.get(format, format)}")
+        return with_room(lambda: str(module.render(self._record)))
+
+    def save(self, path: PathLike, format: str | None = None) -> None:
+        """Write a file, in the format that its extension names. `load` reads JSON back."""
+        files.write(Path(path), self.export(choices.format_for(Path(path), format, choices.ESTIMATE_FORMATS)))
+
+    def __repr__(self) -> str:
+        return self.export()
+
+    def _repr_latex_(self) -> str | None:
+        from qir_symbolic.export import latex
+
+        try:
+            return latex.for_notebook(self._record)
+        except Error:
+            return None  # residual code shows as text
+
+
+class Solution:
+    """Epsilons that meet a budget. Made by `Estimate.optimize` or `load`."""
+
+    def __init__(self, choice: Choice) -> None:
+        self._choice = choice
+
+    @property
+    def estimate(self) -> Estimate:
+        return Estimate(self._choice.record)
+
+    @property
+    def values(self) -> dict[str, float]:
+        """Each epsilon, by name."""
+        return dict(self._choice.epsilons)
+
+    @property
+    def results(self) -> dict[str, Quantity]:
+        """Each metric, and the error, at those values."""
+        return dict(self._choice.results)
+
+    @property
+    def shares(self) -> dict[str, float]:
+        """Each chosen epsilon's fraction of the error."""
+        return dict(self._choice.shares)
+
+    @property
+    def lower_bound(self) -> Quantity | None:
+        """A proven floor under the objective, or None if there is no proof."""
+        return self._choice.lower_bound
+
+    @property
+    def gain(self) -> float | None:
+        """How many times worse equal shares of the error would be."""
+        return solution.gain(self._choice)
+
+    def export(self, format: str = "text") -> str:
+        """As "text", "json", "csv" or "header", a C++ header that sets the epsilons."""
+        renderers: dict[str, Callable[[Choice], str]] = {
+            "text": solution.as_text,
+            "json": lambda choice: document.dumps(solution.to_document(choice)),
+            "csv": lambda choice: tables.as_csv([solution.row(choice)]),
+            "header": solution.as_header,
+        }
+        return with_room(lambda: renderers[choices.one_of("format", format, renderers)](self._choice))
+
+    def save(self, path: PathLike, format: str | None = None) -> None:
+        files.write(Path(path), self.export(choices.format_for(Path(path), format, choices.SOLUTION_FORMATS)))
+
+    def __repr__(self) -> str:
+        return self.export()
+
+    def _repr_latex_(self) -> str:
+        from qir_symbolic.export import latex
+
+        return latex.solution_for_notebook(self._choice)

@@ -1,0 +1,1 @@
+"""A file for each command. They read options and print, and nothing else."""

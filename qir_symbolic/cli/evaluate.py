@@ -1,0 +1,56 @@
+"""`evaluate`: the formulas' values, at one point or over a sweep."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from typing import Any
+
+from qir_symbolic import limits
+from qir_symbolic.cli import output
+from qir_symbolic.cli.inputs import Inputs
+from qir_symbolic.errors import UsageError
+from qir_symbolic.export import document, tables, text
+from qir_symbolic.export.layout import Layout
+
+
+def run(options: Namespace) -> None:
+    inputs = Inputs(options, sweeps=True)
+    inputs.take_solution()
+    if inputs.axes and options.breakdown:
+        raise UsageError("--breakdown takes one point, not a sweep")
+    estimate = inputs.estimate(inputs.values, options.breakdown)
+    record, points = estimate._record, inputs.points()
+    with limits.time_limit(options.time_limit):
+        if inputs.axes:
+            from qir_symbolic.sweeps import Sweep
+
+            found = Sweep(record, list(inputs.axes)).table([list(point.values()) for point in points])
+        else:
+            found = [estimate.evaluate()]
+    for results in found:
+        output.check_ceilings(options, results)
+    layout = Layout(record)
+    rows = [{**record.values, **point, **tables.result_cells(record, results)} for point, results in zip(points, found, strict=True)]
+    if options.format == "json":
+        each: list[dict[str, Any]] = [
+            {
+                "values": {name: v if isinstance(v, int) else float(v) for name, v in (record.values | point).items()},
+                "results": {m: {"value": value, **document.labels(record.results[m])} for m, value in results.items()},
+            }
+            for point, results in zip(points, found, strict=True)
+        ]
+        body = {"points": each} if inputs.axes else each[0]
+        if options.breakdown:
+            from qir_symbolic.export import breakdown
+
+            body["breakdown"] = breakdown.as_data(record, {})
+        if options.explain:
+            body["explanations"] = document.explanations(record)
+        content = document.dumps(document.envelope("values", record, layout) | body)
+    elif options.format == "csv":
+        content = tables.as_csv(rows)
+    else:
+        shown = tables.as_text(rows).splitlines() if inputs.axes else text.value_lines(record, found[0])
+        content = "\n".join([record.entry, "", *shown, "", *text.status_lines(layout)]) + "\n"
+    extras = [estimate.explain()] * options.explain + ([estimate.breakdown()] if options.breakdown else [])
+    output.deliver(options, output.beside(options, content, "\n".join(extras)), record.sources)

@@ -1,0 +1,89 @@
+"""Where results, progress and side files go."""
+
+from __future__ import annotations
+
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from qir_symbolic import files, values
+from qir_symbolic.api import Estimate
+from qir_symbolic.errors import Error, UsageError
+from qir_symbolic.evaluation import Quantity, shown
+
+_PATIENCE = 0.5  # seconds before progress shows
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str], None]]:
+    """A line on stderr that rewrites itself, on a terminal only."""
+    due, written = time.monotonic() + _PATIENCE, False
+
+    def show(text: str) -> None:
+        nonlocal due, written
+        if time.monotonic() > due and sys.stderr.isatty():
+            due, written = time.monotonic() + 0.1, True
+            print(f"\r\x1b[K{text}", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        if written:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+def protect_inputs(options: Namespace, read: Iterable[str] = ()) -> None:
+    inputs = {Path(path).resolve() for path in (*options.files, *read)}
+    for path in (options.output, options.depfile):
+        if path is not None and path.resolve() in inputs:
+            raise UsageError(f"{path} is one of the inputs", remedy="write to another file")
+
+
+def write_depfile(options: Namespace, read: Iterable[str]) -> None:
+    def escaped(path: Path) -> str:
+        return path.absolute().as_posix().replace(" ", "\\ ").replace("#", "\\#").replace("$", "$$")
+
+    if options.depfile is not None:
+        if options.output is None:
+            raise UsageError("--depfile needs -o", remedy="name the file that depends on the sources")
+        paths = dict.fromkeys(Path(path).resolve() for path in (*options.files, *read))
+        files.write(options.depfile, f"{escaped(options.output)}: {' '.join(map(escaped, paths))}\n")
+
+
+def deliver(options: Namespace, content: str | bytes, read: Iterable[str] = ()) -> None:
+    protect_inputs(options, read)
+    write_depfile(options, read)
+    if options.output is not None and str(options.output) != "-":
+        files.write(options.output, content)
+    elif isinstance(content, str):
+        sys.stdout.write(content)
+    else:
+        sys.stdout.buffer.write(content)
+
+
+def beside(options: Namespace, content: str, extra: str) -> str:
+    """Text follows a text result. JSON has its own keys, and other formats leave it to stderr."""
+    if options.format == "text" and extra:
+        return f"{content}\n{extra}"
+    if options.format != "json":
+        sys.stderr.write(extra)
+    return content
+
+
+def emit(options: Namespace, estimate: Estimate) -> None:
+    if options.emit is not None and estimate._compiled is not None:
+        files.write_folder(options.emit, estimate._compiled.stages(estimate._record))
+
+
+def check_ceilings(options: Namespace, results: Mapping[str, Quantity]) -> None:
+    """--fail-above. It comes before any output, so that a failed build leaves no fresh file."""
+    for word in options.fail_above:
+        name, _, text = word.rpartition("=")
+        metric, limit = name or next(iter(results)), values.number("--fail-above", text)
+        if metric not in results:
+            raise UsageError(f"--fail-above names {metric}, which is not reported", remedy=f"add --metric {metric}")
+        if results[metric] > limit and results[metric] != float(min(limit, 10**308)):
+            raise Error(f"{metric} is {shown(results[metric])}, above the limit of {values.show(limit)}", remedy="lower the cost, or raise --fail-above")

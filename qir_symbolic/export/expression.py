@@ -1,0 +1,50 @@
+"""A formula as a sympy expression, over plain symbols."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy
+
+from qir_symbolic.export.dialects import Dialect
+from qir_symbolic.symbolic.tree import Node
+
+_CALLS: dict[str, Callable[..., Any]] = {
+    "log2": lambda x: sympy.log(x, 2),
+    # Evaluating these costs milliseconds each, and finds nothing that the passes have not.
+    "min": lambda *args: sympy.Min(*args, evaluate=False),
+    "max": lambda *args: sympy.Max(*args, evaluate=False),
+    "mod": sympy.Mod,
+    "abs": sympy.Abs,
+}
+
+
+def to_sympy(root: Node, names: Dialect) -> Any:
+    done: dict[Node, Any] = {}
+
+    def convert(node: Node) -> Any:
+        if node not in done:
+            own = sympy.Symbol(names.local(node.data)) if node.op == "sum" else None
+            done[node] = build(node, own, list(map(convert, node.args)))
+        return done[node]
+
+    def build(node: Node, own: Any, args: list[Any]) -> Any:
+        match node.op:
+            case "number" | "multiply":
+                return sympy.Mul(sympy.Rational(node.data.numerator, node.data.denominator), *args)
+            case "symbol":
+                return sympy.Symbol(names(node))
+            case "constant":
+                return sympy.pi if node.data == "pi" else sympy.nan
+            case "call":
+                return (_CALLS.get(node.data) or getattr(sympy, node.data))(*args)
+            case "cases":
+                return sympy.Piecewise((args[1], args[0]), (args[2], True))
+            case "compare":
+                return sympy.Rel(*args, node.data)
+            case "sum":
+                return sympy.Sum(args[0], (own, *args[1:]))
+        return {"add": sympy.Add, "power": sympy.Pow, "and": sympy.And, "or": sympy.Or}[node.op](*args)
+
+    return convert(root)

@@ -1,0 +1,116 @@
+"""Residual code as JSON: a list of nodes, each made of earlier ones. Reading it runs nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from qir_symbolic.errors import Location
+from qir_symbolic.symbolic import functions, logic
+from qir_symbolic.symbolic.arrays import Slot
+from qir_symbolic.symbolic.residual import Recursion
+from qir_symbolic.symbolic.rewrite import construct
+from qir_symbolic.symbolic.terms import Atom, Poly, fresh, lift, total
+
+_CONSTANTS = {"pi": functions.PI, "e": functions.E, "ln2": functions.LN2}
+_PLAIN = logic.COMPARISONS | {"and", "or", "min", "max", "floor", "ceiling", "log2", "hold", "group"}
+_PLAIN |= {"mod", "power", "unset", "copy", "shift", "either"}
+
+
+def place(at: Location | None) -> list[Any] | None:
+    return None if at is None else [at.file, at.line, at.column]
+
+
+def location(data: Any) -> Location | None:
+    return None if data is None else Location(str(data[0]), int(data[1]), int(data[2]))
+
+
+def encode(p: Poly, names: Mapping[Atom, str]) -> dict[str, Any]:
+    nodes: list[Any] = []
+    numbers: dict[Atom, int] = {}
+    recursions: dict[Recursion, dict[str, Any]] = {}
+
+    def poly(q: Poly) -> list[Any]:
+        return [[str(c), *([node(atom), str(power)] for atom, power in m)] for m, c in q.terms.items()]
+
+    def node(atom: Atom) -> int:
+        if atom not in numbers:
+            made = [atom.op, data(atom), *map(poly, atom.args)]
+            numbers[atom] = len(nodes)
+            nodes.append(made)
+        return numbers[atom]
+
+    def data(atom: Atom) -> Any:
+        match atom.op, atom.data:
+            case "symbol", (name, *_):
+                return names[atom] if atom in names else [name, atom.integer, atom.sign]
+            case "sum" | "search", (i, at):
+                return [node(i), place(at)]
+            case "system", (i, variables, at):
+                return [node(i), list(map(node, variables)), place(at)]
+            case "sweep", (slot, stride, i):
+                return [slot, stride, node(i)]
+            case "call", function:
+                recursions.setdefault(function, {})
+                return list(recursions).index(function)
+        return atom.data
+
+    value = poly(p)
+    while pending := [function for function, entry in recursions.items() if not entry]:
+        for f in pending:
+            recursions[f] |= {"name": f.name, "at": place(f.location), "integer": f.integer, "sign": f.sign}
+            recursions[f] |= {"parameters": list(map(node, f.parameters)), "body": poly(f.body)}
+    return {"nodes": nodes, "functions": list(recursions.values()), "value": value}
+
+
+def decode(document: Mapping[str, Any], names: Mapping[str, Poly]) -> Poly:
+    nodes: list[Poly] = []
+    recursions = [Recursion(str(f["name"]), location(f["at"]), bool(f["integer"]), int(f["sign"])) for f in document["functions"]]
+
+    def poly(terms: Any) -> Poly:
+        products = []
+        for c, *factors in terms:
+            products.append(lift(_fraction(c)))
+            for number, power in factors:
+                products[-1] *= functions.raise_to(nodes[number], _fraction(power))
+        return total(products)
+
+    def variable(number: int) -> Atom:
+        (atom,) = nodes[number].atoms()
+        return atom
+
+    def slot(data: Any) -> Slot:
+        return Slot(min(int(data[0]), 64), bool(data[1]))
+
+    for op, data, *args in document["nodes"]:
+        if op == "symbol":
+            own = not isinstance(data, str)
+            nodes.append(fresh(str(data[0]), integer=bool(data[1]), sign=int(data[2])).poly if own else names[data])
+            continue
+        if op in ("constant", "undefined"):
+            nodes.append(_CONSTANTS[data] if op == "constant" else functions.UNDEFINED)
+            continue
+        if op in ("sum", "search"):
+            data = variable(data[0]), location(data[1])
+        elif op == "system":
+            data = variable(data[0]), tuple(map(variable, data[1])), location(data[2])
+        elif op == "sweep":
+            data = slot(data[0]), int(data[1]), variable(data[2])
+        elif op in ("read", "write"):
+            data = slot(data)
+        elif op == "table":
+            data = tuple((int(offset), slot(kind)) for offset, kind in data)
+        elif op in ("state", "fill", "call"):
+            data = recursions[data] if op == "call" else int(data)
+        elif op not in _PLAIN and not (op == "apply" and data in (*functions.INTEGER_FUNCTIONS, *functions.REAL_FUNCTIONS)):
+            raise ValueError(f"unknown operation {op!r}")
+        nodes.append(construct(op, data, tuple(map(poly, args))))
+    for recursion, entry in zip(recursions, document["functions"], strict=True):
+        recursion.parameters, recursion.body = tuple(map(variable, entry["parameters"])), poly(entry["body"])
+    return poly(document["value"])
+
+
+def _fraction(text: str) -> Fraction:
+    top, _, bottom = text.partition("/")
+    return Fraction(int(top), int(bottom or 1))

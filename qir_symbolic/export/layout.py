@@ -1,0 +1,75 @@
+"""A record's formulas, named and factored once for all the formats."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from qir_symbolic.errors import Error
+from qir_symbolic.export.dialects import Dialect
+from qir_symbolic.record import Assumption, Record, Result
+from qir_symbolic.symbolic import logic
+from qir_symbolic.symbolic.naming import name_parts
+from qir_symbolic.symbolic.tree import Builder, Node
+from qir_symbolic.values import show
+
+
+@dataclass
+class Layout:
+    record: Record
+
+    def __post_init__(self) -> None:
+        record, self.builder = self.record, Builder()
+        formulas = {metric: result.formula for metric, result in record.results.items()}
+        named = name_parts(formulas, record.names, [*formulas, *(s.name for s in record.symbols)])
+        self.formulas = {metric: self.builder.tree(p) for metric, p in named.formulas.items()}
+        self.definitions = {own: self.builder.tree(p) for own, p in named.definitions.items()}
+        self.names = {s.atom: s.name for s in record.symbols} | {own: own.data[0] for own in self.definitions}
+        self._whole: dict[Node, Node] = {}
+
+    def whole(self, node: Node) -> Node:
+        """With every definition written out."""
+        if node not in self._whole:
+            if node.op == "symbol" and node.data in self.definitions:
+                self._whole[node] = self.whole(self.definitions[node.data])
+            else:
+                self._whole[node] = Node(node.op, tuple(map(self.whole, node.args)), node.data)
+        return self._whole[node]
+
+    @cached_property
+    def assumptions(self) -> list[Assumption]:
+        """All of them: a default can have pruned the very code that used its parameter."""
+        shown = [a for a in self.record.assumptions if a.text or a.holds is not logic.TRUE]
+        return sorted(shown, key=lambda a: (bool(a.text), a.source is not None))
+
+    def conditions(self, dialect: Dialect) -> list[str]:
+        found = [dialect(self.builder.condition(a.holds)) for a in self.assumptions if not a.text]
+        return list(dict.fromkeys(found))
+
+    def sentences(self) -> list[str]:
+        return list(dict.fromkeys(a.text for a in self.assumptions if a.text))
+
+    def assumption_lines(self) -> list[str]:
+        ranges = [f"0 < {s.name} < 1" for s in self.record.needed if s.is_epsilon]
+        values = [f"{name} = {show(value)}" for name, value in self.record.values.items()]
+        return [*values, *self.conditions(Dialect()), *ranges, *self.sentences()]
+
+
+def require_formulas(results: Mapping[str, Result], record: Record, wanted: str) -> None:
+    for metric, result in results.items():
+        if result.is_code:
+            note = result.residuals[0]
+            error = Error(
+                f"{metric} is residual code, which cannot be written as {wanted}: {note.text}",
+                note.location,
+                "use --form bound, give sizes with --set, or save it as JSON and `evaluate` that",
+            )
+            error.sources = record.sources
+            raise error
+
+
+def label(result: Result) -> str:
+    words = ["exact" if result.exact else "upper bound"]
+    words += [] if result.closed else ["residual code" if result.is_code else "holds a sum"]
+    return ", ".join(words + ["expected cost"] * result.expected)

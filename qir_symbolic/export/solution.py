@@ -1,0 +1,136 @@
+"""Chosen epsilons as text, JSON and a C++ header."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from qir_symbolic.budget import Choice, Goal
+from qir_symbolic.evaluation import Quantity, shown
+from qir_symbolic.export import document, header
+from qir_symbolic.export.layout import Layout
+from qir_symbolic.export.tables import result_cells
+from qir_symbolic.export.text import status_lines, value_lines
+from qir_symbolic.symbolic.terms import Number, tidy
+from qir_symbolic.values import show
+
+
+def _ratio(a: Quantity | None, b: Quantity | None) -> float | None:
+    return None if a is None or not b else float(Decimal(a) / Decimal(b))
+
+
+def gain(choice: Choice) -> float | None:
+    return _ratio(choice.equal_shares, choice.results[choice.goal.objective])
+
+
+def _verdict(choice: Choice) -> str:
+    goal, floor = choice.goal, choice.lower_bound
+    reached = choice.results[goal.objective]
+    if floor is None:
+        return "none proven, so this is only the best that was found"
+    ratio = 1.0 if floor == reached else _ratio(reached, floor)
+    exact = all(choice.record.results[name].exact for name in (goal.objective, goal.limited))
+    of = "" if exact else " for these upper bounds"
+    if ratio is None or ratio > 1.5:
+        return f"{goal.objective} >= {shown(floor)}{of}, which is too weak to call this optimal"
+    # Rounded up, so that it never claims more than was proven.
+    within = "optimal" if ratio == 1 else f"within {-(-(ratio - 1) * 1e4 // 1) / 100:.2f}% of optimal"
+    return f"{goal.objective} >= {shown(floor)}, so this is {within}{of}"
+
+
+def headline(choice: Choice) -> str:
+    goal = choice.goal
+    at = ", ".join(f"{name} = {show(value)}" for name, value in choice.parameters.items())
+    return f"{choice.record.entry}: least {goal.objective} with {goal.limited} <= {show(goal.budget)}" + (f", at {at}" if at else "")
+
+
+def as_text(choice: Choice) -> str:
+    width = max(map(len, choice.epsilons), default=0)
+    cost = choice.record.results[choice.goal.metric].formula
+    rows = []
+    for symbol, value in choice.settings().items():
+        note = f"{choice.shares.get(symbol.name, 0):7.2%} of the error" + ("" if symbol.atom in cost.free else ", and costs nothing")
+        rows.append(f"{symbol.name:{width}} = {value!r:14} {'  as given' if symbol.name in choice.pinned else note}")
+    lines = [headline(choice), "", *(rows or ["There is no epsilon to choose."]), "", *value_lines(choice.record, choice.results), ""]
+    if (factor := gain(choice)) is not None and choice.equal_shares is not None:
+        lines.append(f"Equal shares: {choice.goal.objective} = {shown(choice.equal_shares)}, {factor:.3f} times this")
+    lines.append(f"Lower bound:  {_verdict(choice)}")
+    lines.append(f"Method:       {choice.goal.method}, {choice.evaluations:,} evaluations")
+    return "\n".join([*lines, "", *status_lines(Layout(choice.record))]) + "\n"
+
+
+def as_header(choice: Choice) -> str:
+    lines = [headline(choice), *(f"{name} = {value!r}" for name, value in choice.epsilons.items())]
+    return header.render(choice.settings(), [*lines, *value_lines(choice.record, choice.results)])
+
+
+def summary(choice: Choice) -> dict[str, Any]:
+    goal, results = choice.goal, choice.record.results
+    return {
+        "parameters": {name: value if isinstance(value, int) else float(value) for name, value in choice.parameters.items()},
+        "objective": goal.objective,
+        "budget": {"metric": goal.limited, "value": float(min(goal.budget, 10**308)), "exactly": str(goal.budget)},
+        "values": choice.epsilons,
+        "error_shares": choice.shares,
+        "results": {m: {"value": value, **document.labels(results[m])} for m, value in choice.results.items()},
+        "method": goal.method,
+        "evaluations": choice.evaluations,
+        "lower_bound": choice.lower_bound,
+        "equal_shares": choice.equal_shares,
+        "gain": gain(choice),
+    }
+
+
+def row(choice: Choice) -> dict[str, object]:
+    budget = {"max_error" if choice.goal.limited == "error" else "max_cost": choice.goal.budget}
+    found = result_cells(choice.record, choice.results)
+    return {**choice.parameters, **budget, **choice.epsilons, **found, "lower_bound": choice.lower_bound, "gain": gain(choice)}
+
+
+def to_document(choice: Choice) -> dict[str, Any]:
+    goal, estimate = choice.goal, document.to_document(choice.record)
+    return document.envelope("solution", choice.record, Layout(choice.record)) | {
+        "cpp_settings": header.settings_text(choice.settings()),
+        **summary(choice),
+        "metric": goal.metric,
+        "seed": goal.seed,
+        "ranges": goal.ranges,
+        "pinned": choice.pinned,
+        "exact_parameters": {name: str(value) for name, value in choice.parameters.items()},
+        "estimate": estimate,
+    }
+
+
+def _exact(text: str) -> Number:
+    return tidy(Fraction(*map(int, text.split("/"))))
+
+
+def _quantity(value: object) -> Quantity:
+    if not isinstance(value, int | float | Decimal):
+        raise TypeError(f"{value!r} is not a number")
+    return value
+
+
+def from_document(saved: Mapping[str, Any]) -> Choice:
+    record = document.from_document(saved["estimate"])
+    ranges = {str(name): (float(low), float(high)) for name, (low, high) in saved["ranges"].items()}
+    limited = str(saved["budget"]["metric"])
+    goal = Goal(str(saved["metric"]), limited, _exact(saved["budget"]["exactly"]), str(saved["method"]), int(saved["seed"]), ranges)
+    epsilons = {str(name): float(value) for name, value in saved["values"].items()}
+    known = {s.name for s in record.symbols if s.is_epsilon}
+    if not {goal.metric, limited} <= record.results.keys() or not all(n in known and 0 < v < 1 for n, v in epsilons.items()):
+        raise ValueError("its values do not fit its estimate")
+    return Choice(
+        record,
+        goal,
+        {str(name): _exact(value) for name, value in saved["exact_parameters"].items()},
+        epsilons,
+        tuple(map(str, saved["pinned"])),
+        {str(name): float(value) for name, value in saved["error_shares"].items()},
+        {metric: _quantity(saved["results"][metric]["value"]) for metric in record.results},
+        saved["lower_bound"] and _quantity(saved["lower_bound"]),
+        saved["equal_shares"] and _quantity(saved["equal_shares"]),
+        int(saved["evaluations"]),
+    )

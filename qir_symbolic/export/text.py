@@ -1,0 +1,107 @@
+"""The text format."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterator, Mapping
+
+from qir_symbolic import limits
+from qir_symbolic.evaluation import Quantity, shown
+from qir_symbolic.export.dialects import Dialect
+from qir_symbolic.export.layout import Layout, label
+from qir_symbolic.record import Explanation, Record
+from qir_symbolic.symbolic.residual import Recursion
+from qir_symbolic.symbolic.rewrite import substitute
+from qir_symbolic.symbolic.terms import Poly, symbol, walk
+from qir_symbolic.symbolic.tree import Node
+
+_WIDTH = 100
+
+
+def wrapped(head: str, text: str) -> str:
+    """Break before an operator, or else at any space."""
+    glued = text.replace(" + ", " +\0").replace(" - ", " -\0")
+    lines = textwrap.wrap(
+        glued, _WIDTH, initial_indent=head, subsequent_indent=" " * min(len(head), 16),
+        break_long_words=False, break_on_hyphens=False,
+    )  # fmt: skip
+    return "\n".join(lines).replace("\0", " ")
+
+
+def _code(layout: Layout, show: Dialect) -> Iterator[tuple[str, str]]:
+    """The definitions of residual loops and recursions."""
+    pending: list[Poly] = [result.formula for result in layout.record.results.values()]
+    seen: set[object] = set()
+    while pending:
+        for atom in walk([pending.pop(0)]):
+            if atom.op == "system" and atom.data not in seen:
+                seen.add(atom.data)
+                i, variables, _ = atom.data
+                trip = show.local(i)
+                earlier = {v: symbol(f"{show.local(v)}[{trip}]", integer=v.integer, sign=v.sign).poly for v in variables}
+                for variable, start, update in zip(variables, atom.args, atom.args[len(variables) :], strict=False):
+                    yield f"{show.local(variable)}[0]", show(layout.builder.tree(start))
+                    yield f"{show.local(variable)}[{trip} + 1]", show(layout.builder.tree(substitute(update, earlier)))
+            elif atom.op == "call" and atom.data not in seen:
+                function: Recursion = atom.data
+                seen.add(function)
+                pending.append(function.body)
+                head = f"{show.function(function)}({', '.join(p.data[0] for p in function.parameters)})"
+                yield head, show(layout.builder.tree(function.body))
+
+
+def formula_lines(layout: Layout) -> list[str]:
+    record, show = layout.record, Dialect(layout.names)
+    width = max(map(len, record.results))
+    lines = []
+    for metric, result in record.results.items():
+        node = layout.formulas[metric]
+        text = show(node) if node.size < limits.FORMULA_NODES else "(too long to print; `evaluate` gives its value)"
+        lines.append(wrapped(f"{metric:{width}} {'=' if result.exact else '<='} ", text))
+    parts = [(own.data[0], show(node)) for own, node in layout.definitions.items()] + list(_code(layout, show))
+    lines += [wrapped(f"{'' if i else 'where':{5}} {name} = ", text) for i, (name, text) in enumerate(parts)]
+    return lines
+
+
+def status_lines(layout: Layout) -> list[str]:
+    """What kind of answer this is, why, and under which assumptions."""
+    record = layout.record
+    kinds: dict[str, list[str]] = {}
+    for metric, result in record.results.items():
+        kinds.setdefault(label(result), []).append(metric)
+    lines = ["; ".join(f"{', '.join(metrics)}: {kind}" for kind, metrics in kinds.items())]
+    notes = sorted({note for result in record.results.values() for note in result.bounds + result.residuals})
+    lines += [f"  {note.location}: {note.text}" for note in notes]
+    lines.append(wrapped("Assuming:  ", ", ".join(line.replace(" ", "\0") for line in layout.assumption_lines()) or "nothing"))
+    lines.append(f"Synthesis: {record.synthesis}")
+    lines += [f"Context:   {s.name} is {s.types[0]} under {s.context}" for s in record.needed if s.context]
+    return lines + [f"Note:      {note}" for note in record.notes]
+
+
+def value_lines(record: Record, found: Mapping[str, Quantity]) -> list[str]:
+    width = max(map(len, found))
+    return [f"{m:{width}} {'=' if record.results[m].exact else '<='} {shown(value)}" for m, value in found.items()]
+
+
+def detail(explanation: Explanation) -> str:
+    found = explanation.detail
+    return Dialect()(found) if isinstance(found, Node) else found or ""
+
+
+def explanation_lines(record: Record) -> list[str]:
+    lines = []
+    for found in record.explanations:
+        formula = detail(found)
+        if found.kind == "branch":
+            what = f"branch on {formula}" if formula else "branch"
+        else:
+            unit = "trips" if found.kind == "loop" else "levels"
+            count = f"{'at most ' * found.at_most}{formula} {unit}" if formula else f"no formula for its {unit}"
+            what = f"{found.kind}, {count}"
+        lines.append(f"{found.location}: {what}: {found.outcome} ({found.reason})")
+    return lines or ["No loop or branch bears on the results."]
+
+
+def render(record: Record) -> str:
+    layout = Layout(record)
+    return "\n".join([record.entry, "", *formula_lines(layout), "", *status_lines(layout)]) + "\n"

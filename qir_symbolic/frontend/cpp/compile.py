@@ -1,0 +1,81 @@
+"""Stage 3: from the user's files to IR."""
+
+from __future__ import annotations
+
+import re
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from qir_symbolic.errors import Error
+from qir_symbolic.frontend.cpp import toolchain
+from qir_symbolic.frontend.cpp.flags import flags_for
+from qir_symbolic.frontend.cpp.prepare import Prepared, Source, prepare
+from qir_symbolic.frontend.program import Program, Request
+from qir_symbolic.frontend.text import normalise, read_source
+
+_TO_IR = ["-S", "-emit-llvm", "-O0", "-Xclang", "-disable-O0-optnone", "-Xclang", "-disable-llvm-passes"]
+_TO_IR += ["-fno-discard-value-names", "-gline-tables-only", "-fdebug-compilation-dir=."]
+_TO_IR += ["-fno-threadsafe-statics"]
+# The standard library and its runtime, in the Itanium ABI.
+_SYSTEM_NAME = re.compile(r"_Z(N[KVRO]*)?(S[tabsiod]|10__cxxabiv1|n[wa]|d[la])")
+
+
+@dataclass(frozen=True)
+class _OurHeaders:
+    def __contains__(self, file: object) -> bool:
+        return str(file).startswith(str(toolchain.INCLUDE / "qadf"))
+
+
+@contextmanager
+def prepared(request: Request, meanwhile: Callable[[], None] = lambda: None) -> Iterator[tuple[Prepared, Path]]:
+    """The rewritten sources, and a scratch folder that lasts as long as they are needed."""
+    paths = list({path.resolve(): path for path in request.paths}.values())
+    with tempfile.TemporaryDirectory(prefix="qir-symbolic-") as scratch:
+        sources = []
+        for path in paths:
+            text = read_source(path) if request.text is None or sources else normalise(request.text)
+            flags = flags_for(path, request)
+            base = toolchain.base_flags(flags.std, analysis=True) + flags.language
+            sources.append(Source(path, text, flags, base))
+        result = prepare(sources, request, Path(scratch), meanwhile)
+        try:
+            yield result, Path(scratch)
+        except Error as error:
+            error.sources = result.texts
+            raise
+
+
+def compile_program(request: Request, meanwhile: Callable[[], None] = lambda: None) -> Program:
+    with prepared(request, meanwhile) as (ready, scratch), ExitStack() as running:
+        modules: dict[str, list[str]] = {"cost": [], "error": []}
+        files = {f"{s.stem}.marked.cpp": s.rewritten["marked"] for s in ready.sources if request.mark_calls}
+        for source in ready.sources:
+            jobs = {}
+            for purpose in modules:
+                name = f"{source.stem}.{purpose}.cpp"
+                files[name] = source.rewritten[purpose]
+                (scratch / name).write_text(files[name], encoding="utf-8")
+                output = scratch / f"{name}.ll"
+                process = toolchain.start_clang([*source.arguments, *_TO_IR, scratch / name, "-o", output])
+                running.callback(process.kill)
+                jobs[purpose] = process, output
+            meanwhile()
+            for purpose, (process, output) in jobs.items():
+                toolchain.finish(process, str(source.path))
+                modules[purpose].append(output.read_text(encoding="utf-8"))
+
+    def undefined(name: str) -> str | None:
+        if name in ready.declared:
+            return ready.declared[name]
+        if not name.startswith("_Z") or _SYSTEM_NAME.match(name):
+            return None
+        found = re.match(r"_ZN?K?L?(\d+)", name)
+        return name[found.end() : found.end() + int(found[1])] if found else "an operator"
+
+    program = ready.program
+    program.cost, program.error = modules["cost"], modules["error"]
+    program.library, program.undefined, program.files = _OurHeaders(), undefined, files
+    return program

@@ -1,0 +1,176 @@
+"""The function that builds the entry's arguments from named inputs and calls it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from clang.cindex import CursorKind, Type, TypeKind
+
+from qir_symbolic.errors import Location
+from qir_symbolic.frontend.cpp.discover import RECORDS, Definition, has_mark, qualified
+from qir_symbolic.frontend.cpp.parse import file_of, location_of, quoted
+from qir_symbolic.frontend.program import ENTRY, Parameter, symbol_name
+
+_UNSIGNED = {TypeKind.UCHAR, TypeKind.CHAR_U, TypeKind.USHORT, TypeKind.UINT, TypeKind.ULONG}
+_UNSIGNED |= {TypeKind.ULONGLONG, TypeKind.UINT128}
+_INTEGERS = _UNSIGNED | {TypeKind.CHAR_S, TypeKind.SCHAR, TypeKind.SHORT, TypeKind.INT}
+_INTEGERS |= {TypeKind.LONG, TypeKind.LONGLONG, TypeKind.INT128}
+_REALS = {TypeKind.FLOAT, TypeKind.DOUBLE, TypeKind.LONGDOUBLE}
+_REFERENCES = {TypeKind.LVALUEREFERENCE, TypeKind.RVALUEREFERENCE}
+_ARRAYS = {TypeKind.CONSTANTARRAY, TypeKind.INCOMPLETEARRAY, TypeKind.VARIABLEARRAY}
+_DEEPEST_MEMBER = 8
+
+
+def _spelled(of: Type) -> str:
+    text = str(of.spelling).replace("(anonymous namespace)::", "")
+    return f"std::remove_cv_t<{text}>"
+
+
+def _template(of: Type) -> str:
+    return qualified(of.get_declaration()).replace("__1::", "") if of.kind == TypeKind.RECORD else ""
+
+
+@dataclass
+class Harness:
+    entry: Definition
+    taken: set[str]
+    lines: list[str] = field(default_factory=list)
+    parameters: list[Parameter] = field(default_factory=list)
+    data: list[str] = field(default_factory=list)
+    unsized: list[str] = field(default_factory=list)
+    opaque: list[str] = field(default_factory=list)
+    at: Location | None = None
+    dont_care: bool = False
+
+    def source(self) -> str:
+        function = self.entry.cursor
+        arguments = []
+        for position, argument in enumerate(function.get_arguments()):
+            self.at, self.dont_care = location_of(argument), has_mark(argument, "qadf.dont_care")
+            name = argument.spelling or f"argument{position + 1}"
+            arguments.append(self._argument(argument.type.get_canonical(), name))
+        target = f"::{self.entry.name}"
+        if function.kind == CursorKind.CXX_METHOD and not function.is_static_method():
+            self.at, self.dont_care = location_of(function), False
+            owner = self._object(function.semantic_parent.type.get_canonical(), "", 0)
+            target = f"{owner}.{target}"
+        body = "".join(f"  {line}\n" for line in self.lines)
+        return (
+            "#include <qadf/detail/entry.hpp>\n"
+            f'extern "C" void {ENTRY}() {{\n{body}  (void){target}({", ".join(arguments)});\n}}\n'
+        )
+
+    def _argument(self, of: Type, name: str) -> str:
+        if of.kind in _REFERENCES and of.get_pointee().kind != TypeKind.FUNCTIONPROTO:
+            held = self._object(of.get_pointee(), name, 0)
+            passed = f"static_cast<{of.spelling.replace('(anonymous namespace)::', '')}>({held})"
+            return passed
+        if of.kind in _ARRAYS:
+            return self._array(of.element_type, name)
+        if of.kind in _REFERENCES or of.kind == TypeKind.FUNCTIONPROTO:
+            self.opaque.append(name)
+            bare = of.get_pointee() if of.kind in _REFERENCES else of
+            return f"*qadf::entry::blank<std::add_pointer_t<{bare.spelling}>>({quoted(name)})"
+        return f"std::move({self._object(of, name, 0)})"
+
+    def _array(self, element: Type, name: str) -> str:
+        self._note_elements(element, name)
+        return f"qadf::entry::elements<{_spelled(element)}>(-1, {quoted(name)})"
+
+    def _object(self, of: Type, name: str, depth: int) -> str:
+        variable = f"qadf_{len(self.lines)}"
+        self.lines.append(f"auto& {variable} = qadf::entry::blank<{_spelled(of)}>({quoted(name or 'this')});")
+        self._fill(f"std::addressof({variable})", of, name, depth)
+        return variable
+
+    def _input(self, name: str, kind: str, least: int | None = None, most: int | None = None, bits: int = 64) -> str:
+        name = symbol_name(name, self.taken)
+        self.taken.add(name)
+        self.parameters.append(Parameter(name, kind, self.at, self.dont_care, least, most, bits))
+        return quoted(name)
+
+    def _note_elements(self, element: Type, name: str) -> None:
+        element = element.get_canonical()
+        self.data.append(name)
+        if element.kind in _INTEGERS or element.kind in _ARRAYS or element.kind == TypeKind.RECORD:
+            self.unsized.append(name)
+        if element.kind not in _INTEGERS | _REALS | {TypeKind.BOOL, TypeKind.ENUM}:
+            self.opaque.append(name)
+
+    def _fill(self, place: str, of: Type, name: str, depth: int) -> None:
+        """Emit the statements that give an object its value."""
+        kind, label = of.kind, quoted(name)
+
+        def emit(helper: str, *arguments: str, as_type: Type = of) -> None:
+            self.lines.append(f"qadf::entry::{helper}<{_spelled(as_type)}>({', '.join([place, *arguments])});")
+
+        if kind == TypeKind.BOOL:
+            emit("integer", self._input(name, "bool", 0, 1))
+        elif kind == TypeKind.ENUM:
+            values = [c.enum_value for c in of.get_declaration().get_children() if c.kind == CursorKind.ENUM_CONSTANT_DECL]
+            emit("integer", self._input(name, "enum", min([0, *values])))
+        elif kind in _INTEGERS:
+            bits, unsigned = 8 * of.get_size(), kind in _UNSIGNED
+            most = None if bits > 16 else 2 ** (bits - (not unsigned)) - 1
+            least = 0 if unsigned else None if most is None else -most - 1
+            emit("integer", self._input(name, "integer", least, most, min(bits + unsigned, 64)))
+        elif kind in _REALS:
+            emit("real", self._input(name, "real"))
+        elif kind == TypeKind.POINTER or kind in _REFERENCES:
+            self._pointer(place, of, name, depth)
+        elif (template := _template(of)) == "qadf::Register":
+            emit("construct", f"qadf_integer({self._input(f'{name}_size', 'integer', 0)})")
+        elif template in ("std::vector", "std::basic_string", "std::span", "std::basic_string_view", "qadf::Qubits"):
+            fixed = template == "std::span" and of.get_size() == 8
+            size = f"{_spelled(of)}::extent" if fixed else f"qadf_integer({self._input(f'{name}_size', 'integer', 0)})"
+            emit("container" if template in ("std::vector", "std::basic_string") else "view", label, size)
+            if template == "qadf::Qubits":
+                self.unsized.append(name)
+            elif "string" not in template:
+                self._note_elements(of.get_template_argument_type(0), name)
+        elif kind in _ARRAYS or template == "std::array":
+            element = of.element_type if kind in _ARRAYS else of.get_template_argument_type(0)
+            self._note_elements(element, name)
+            if element.get_canonical().kind == TypeKind.INT:
+                count = of.get_size() // 4
+                self.lines.append(f"QADF_RUNNING(std::copy_n(qadf::entry::elements<int>({count}, {label}), {count}, (int*){place});)")
+        elif kind == TypeKind.RECORD and has_mark(of.get_declaration(), "qadf.epsilon"):
+            emit("construct")
+        elif self._is_plain_struct(of) and depth < _DEEPEST_MEMBER:
+            self._members(place, of, name, depth)
+        else:
+            self.opaque.append(name)
+            emit("opaque", label)
+
+    def _pointer(self, place: str, of: Type, name: str, depth: int) -> None:
+        target = of.get_pointee()
+        if target.kind == TypeKind.FUNCTIONPROTO:
+            self.opaque.append(name)
+            return
+        single = of.kind in _REFERENCES or (target.kind == TypeKind.RECORD and target.get_size() > 0)
+        if single and depth < 2:
+            value = f"std::addressof({self._object(target, name, depth + 1)})"
+        else:
+            value = self._array(target, name)
+        self.lines.append(f"qadf::entry::construct<void*>({place}, (void*){value});")
+
+    def _is_plain_struct(self, of: Type) -> bool:
+        declaration = of.get_declaration()
+        if of.kind != TypeKind.RECORD or declaration.kind not in RECORDS - {CursorKind.UNION_DECL}:
+            return False
+        if _template(of) != "std::pair" and not self.entry.unit.is_users(file_of(declaration)):
+            return False
+        virtual = any(method.is_virtual_method() for method in of.get_methods())
+        bases = [(base.is_virtual_base(), base.type.get_canonical()) for base in of.get_bases()]
+        return of.get_size() > 0 and not virtual and all(not v and self._is_plain_struct(b) for v, b in bases)
+
+    def _members(self, place: str, of: Type, name: str, depth: int) -> None:
+        for base in of.get_bases():
+            offset = base.get_base_offsetof(of.get_declaration()) // 8
+            self._members(f"qadf::entry::at({place}, {offset})", base.type.get_canonical(), name, depth)
+        for member in of.get_fields():
+            kind = member.type.get_canonical()
+            if not member.is_bitfield() and "(unnamed" not in kind.spelling and not member.is_anonymous():
+                inner = f"{name}_{member.spelling}" if name else member.spelling
+                spot = f"qadf::entry::at({place}, {member.get_field_offsetof() // 8})"
+                self._fill(spot, kind, inner, depth + 1)

@@ -1,0 +1,110 @@
+"""Parsing one source file with libclang, and turning its diagnostics into ours."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from clang import cindex
+
+from qir_symbolic.errors import Error, Location
+from qir_symbolic.frontend.cpp import toolchain
+from qir_symbolic.frontend.cpp.flags import Flags
+from qir_symbolic.frontend.text import read_bytes, read_source
+
+Cursor = cindex.Cursor
+# The package would add headers of its own, which Clang does not see.
+cindex.Config.libcxx_dir = cindex.Config.resource_dir = None
+_DETAILED = cindex.TranslationUnit.PARSE_DETAILED_PROCESSING_RECORD
+
+
+@dataclass
+class Unit:
+    """A parsed source file, with the text of every file that is not a system header."""
+
+    path: str
+    root: str  # a made-up file that includes the forced headers and then the source
+    tree: cindex.TranslationUnit
+    texts: dict[str, str]
+
+    def is_users(self, file: str) -> bool:
+        return file == self.path or (file in self.texts and file != self.root and not is_ours(file))
+
+    def top_level(self) -> Iterator[Cursor]:
+        return self.tree.cursor.get_children()  # type: ignore[no-any-return]
+
+
+def is_ours(file: str) -> bool:
+    return file.startswith(str(toolchain.INCLUDE / "qadf") + os.sep)
+
+
+def file_of(cursor: Cursor) -> str:
+    file = cursor.location.file
+    return "" if file is None else str(file.name)
+
+
+def location_of(cursor: Cursor) -> Location:
+    return _location(cursor.location)
+
+
+def _location(at: cindex.SourceLocation) -> Location:
+    return Location(at.file.name if at.file else "", at.line, at.column)
+
+
+def quoted(path: str) -> str:
+    """A C++ string literal."""
+    data = path.encode(errors="surrogateescape")
+    plain = (chr(b) if 32 <= b < 127 and b not in b'"\\?' else f"\\{b:03o}" for b in data)
+    return '"' + "".join(plain) + '"'
+
+
+def _is_system(file: str) -> bool:
+    return file.startswith((str(toolchain.zig().parent), str(toolchain.MODEL)))
+
+
+def parse(path: Path, text: str, flags: Flags, arguments: list[str]) -> Unit:
+    name = str(path)
+    root = name if not flags.forced else f"{name}.forced.cpp"
+    texts = {name: text}
+    if flags.forced:
+        texts[root] = "".join(f'#include "{file}"\n' for file in [*flags.forced, path.name])
+    index = cindex.Index.create(excludeDecls=True)
+    while True:
+        try:
+            tree = index.parse(
+                root if root[0] != "-" else f"./{root}",
+                ["-xc++", *arguments, "-DQADF_ANALYSIS=1", "-DQADF_DISCOVER"],
+                unsaved_files=list(texts.items()),
+                options=_DETAILED,
+            )
+        except cindex.TranslationUnitLoadError:
+            raise toolchain.crashed(name) from None
+        entered = {found.include.name for found in tree.get_includes()} - texts.keys()
+        new = {file: read_source(Path(file)) for file in sorted(entered) if not _is_system(file)}
+        texts |= new
+        # Offsets must refer to the decoded text, so a header that decoding changed is read again.
+        if all(read_bytes(Path(file)) == decoded.encode() for file, decoded in new.items()):
+            break
+    unit = Unit(name, root, tree, texts)
+    for diagnostic in tree.diagnostics:
+        if diagnostic.severity >= cindex.Diagnostic.Error:
+            raise _as_error(diagnostic, unit)
+    return unit
+
+
+def _as_error(diagnostic: cindex.Diagnostic, unit: Unit) -> Error:
+    at = _location(diagnostic.location)
+    notes = [(_location(note.location), str(note.spelling)) for note in diagnostic.children]
+    notes = [note for note in notes if unit.is_users(note[0].file) and note[0] != at]
+    if not unit.is_users(at.file):
+        at = notes.pop(0)[0] if notes else Location(unit.path)
+    remedy = "fix this compile error"
+    if diagnostic.spelling.endswith("file not found"):
+        remedy = "add its folder with -I"
+    elif not any(is_ours(file) and file.endswith("operations.hpp") for file in unit.texts):
+        remedy += "; the gates and annotations need #include <qadf/operations.hpp>"
+    error = Error(diagnostic.spelling, at, remedy, notes[:3])
+    error.sources = unit.texts
+    return error

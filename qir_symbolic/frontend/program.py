@@ -1,0 +1,76 @@
+"""What every front end hands to the passes."""
+
+from __future__ import annotations
+
+import keyword
+import unicodedata
+from collections.abc import Callable, Container
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from qir_symbolic.errors import Location
+
+ENTRY = "qadf_entry"
+SIZE = "qadf_size"  # every gate, once composite ones are taken apart
+METRICS = ("T", "CNOT", "rotations", "Toffoli", "measurements", "qubits")
+
+# Names that `sympy.parse_expr` needs for itself when it reads one of our formulas.
+_RESERVED = {"pi", "log", "exp", "sqrt", "floor", "ceiling", "Min", "Max", "Mod", "Abs", "Sum"}
+_RESERVED |= {"Piecewise", "Eq", "Ne", "And", "Or", "Integer", "Symbol", "Rational", "Float", "log2"}
+_RESERVED |= {"sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "Function"}
+
+
+@dataclass(frozen=True)
+class Request:
+    """Which sources to read, and how."""
+
+    paths: tuple[Path, ...]
+    text: str | None = None  # stands in for the first path's contents
+    entry: str | None = None
+    includes: tuple[str, ...] = ()
+    defines: tuple[str, ...] = ()
+    std: str | None = None
+    compile_commands: Path | None = None
+    to_run: bool = False  # the sources are to be built and run, not analysed
+    mark_calls: bool = False  # so that each call path can have epsilons of its own
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    kind: str  # integer, enum, real or bool
+    location: Location | None = None
+    dont_care: bool = False
+    least: int | None = None  # what its type allows
+    most: int | None = None
+    bits: int = 64
+
+
+@dataclass
+class Program:
+    """Two sets of modules that define ENTRY: one adds to the cost metrics, one to the error."""
+
+    entry: str
+    location: Location
+    cost: list[str]
+    error: list[str]
+    parameters: list[Parameter]
+    epsilons: list[str]
+    sources: dict[str, str]  # the user's files, by the names that locations use
+    library: Container[str] = ()  # our own files, whose functions are worth summarising
+    undefined: Callable[[str], str | None] = str  # a bodiless function's title, if it is the user's
+    sites: list[tuple[str, Location]] = field(default_factory=list)  # marked calls, by number
+    dropped: dict[tuple[str, int, str], Location] = field(default_factory=dict)
+    data: list[str] = field(default_factory=list)  # parameters whose elements are not given
+    unsized: list[str] = field(default_factory=list)  # parameters that may hold qubits
+    opaque: list[str] = field(default_factory=list)  # parameters that may hold code
+    files: dict[str, str] = field(default_factory=dict)  # what --emit keeps
+
+
+def symbol_name(name: str, taken: Container[str] = ()) -> str:
+    """A name that Python, and so sympy, reads as a plain identifier."""
+    name = unicodedata.normalize("NFKC", name)
+    name = "".join(c if f"_{c}".isidentifier() and c.isalnum() else "_" for c in name)
+    while keyword.iskeyword(name) or name in _RESERVED or name in taken:
+        name += "_"
+    return name

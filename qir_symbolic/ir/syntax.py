@@ -1,0 +1,281 @@
+"""Types, operands and instructions, from the text that LLVM prints.
+
+llvmlite's object view has no predicates, flags or locations, and costs a foreign call for each
+operand, so we read its canonical printing instead.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+import struct
+from collections.abc import Callable
+
+from qir_symbolic.ir.model import Instruction, Operand, Type
+
+NAME = r'(?:"[^"]*"|[-\w.$]+)'
+_TOKEN = re.compile(rf'[%@!#]{NAME}|c?"[^"]*"|[-+\w.$]+|\S')
+_ESCAPE = re.compile(rb"\\([0-9A-Fa-f]{2}|\\)")
+
+VOID, POINTER = Type("void"), Type("pointer", 8, 8, 64)
+_SCALARS = {"void": VOID, "ptr": POINTER, "label": VOID, "metadata": VOID, "token": VOID} | {
+    name: Type("real", size, size, 8 * size)
+    for name, size in [("half", 2), ("bfloat", 2), ("float", 4), ("double", 8), ("x86_fp80", 16), ("fp128", 16)]
+}
+_BINARY = {"add", "sub", "mul", "sdiv", "udiv", "srem", "urem", "shl", "lshr", "ashr", "and", "or"}
+_BINARY |= {"xor", "fadd", "fsub", "fmul", "fdiv", "frem"}
+_CASTS = {"trunc", "zext", "sext", "fptosi", "fptoui", "sitofp", "uitofp", "fpext", "fptrunc"}
+_CASTS |= {"ptrtoint", "ptrtoaddr", "inttoptr", "bitcast"}
+_WORDS = {"null": 0, "true": 1, "false": 0}
+_CONSTANT_STARTS = {"undef", "poison", "zeroinitializer", "getelementptr", "splat", "asm", "blockaddress"}
+_CONSTANT_STARTS |= _WORDS.keys() | _CASTS | _BINARY
+_CLOSERS = {"(": ")", "[": "]", "{": "}", "<": ">"}
+
+
+def unescape(text: str) -> bytes:
+    return _ESCAPE.sub(lambda m: b"\\" if m[1] == b"\\" else bytes([int(m[1], 16)]), text.encode())
+
+
+def plain(name: str) -> str:
+    """A name without its quotes and escapes."""
+    return unescape(name[1:-1]).decode(errors="surrogateescape") if name[0] == '"' else name
+
+
+def integer_type(bits: int) -> Type:
+    size = -(-bits // 8)
+    return Type("int", size, min(1 << (size - 1).bit_length(), 16), bits)
+
+
+BOOL = integer_type(1)
+
+
+def _struct(members: list[Type], packed: bool) -> Type:
+    placed, size, align = [], 0, 1
+    for member in members:
+        step = 1 if packed else member.align
+        size += -size % step
+        placed.append((size, member))
+        size, align = size + member.size + -member.size % member.align, max(align, step)
+    return Type("struct", size + -size % align, align, members=tuple(placed))
+
+
+def _real(token: str) -> float:
+    if token.startswith("0xK"):
+        head, mantissa = int(token[3:7], 16), int(token[7:], 16)
+        exponent = (head & 0x7FFF) - 16383 - 63
+        if mantissa and not -1100 < exponent < 960:
+            return math.nan
+        return math.ldexp(-mantissa if head >> 15 else mantissa, exponent)
+    if token.startswith("0x"):
+        return math.nan if token[2] in "HLMR" else struct.unpack(">d", int(token, 16).to_bytes(8))[0]
+    return float(token)
+
+
+class Line:
+    """A cursor over the tokens of one line."""
+
+    def __init__(self, text: str, named_type: Callable[[str], Type]) -> None:
+        self.tokens = [*_TOKEN.findall(text), "", ""]
+        self.at = 0
+        self.copied: Type | None = None  # what the last `byval` argument points to
+        self.named_type = named_type
+
+    def peek(self) -> str:
+        return str(self.tokens[self.at])
+
+    def take(self) -> str:
+        self.at += 1
+        return str(self.tokens[self.at - 1])
+
+    def accept(self, token: str) -> bool:
+        found = self.peek() == token
+        self.at += found
+        return found
+
+    def skip(self) -> str:
+        """One token, or one bracketed group."""
+        token = self.take()
+        if token in _CLOSERS:
+            while not self.accept(_CLOSERS[token]):
+                self.skip()
+        return token
+
+    def at_type(self) -> bool:
+        token = self.peek()
+        return token in _SCALARS or token[0] in "%[{<" or (token[0] == "i" and token[1:].isdigit())
+
+    def words(self) -> frozenset[str]:
+        """The flags and attributes before a type."""
+        found = []
+        while not self.at_type():
+            found.append(self.skip())
+        return frozenset(found)
+
+    def listed(self, item: Callable[[], object], closer: str) -> list:  # type: ignore[type-arg]
+        items = []
+        while not self.accept(closer):
+            items.append(item())
+            self.accept(",")
+        return items
+
+    def type(self) -> Type:
+        token = self.take()
+        if token in _SCALARS:
+            return _SCALARS[token]
+        if token[0] == "i":
+            return integer_type(int(token[1:]))
+        if token[0] == "%":
+            return self.named_type(token)
+        if token == "opaque":
+            return _struct([], False)
+        if token == "{" or self.accept("{"):
+            members = self.listed(self.type, "}")
+            return _struct(members, token == "<" and self.accept(">"))
+        count, _, element, _ = int(self.take()), self.take(), self.type(), self.take()
+        size = count * element.size
+        if token == "<":
+            return Type("blob", size, max(size, 1))
+        return Type("array", size, element.align, element=element, count=count)
+
+    def typed(self) -> Operand:
+        return self.value(self.type())
+
+    def value(self, of: Type) -> Operand:
+        while not self._at_value():
+            word = self.skip()
+            if word == "align":
+                self.take()
+            elif word == "byval":
+                _, self.copied, _ = self.take(), self.type(), self.take()
+        token = self.take()
+        if token[0] in "%@":
+            name = plain(token[1:])
+            return Operand("local", name, of) if token[0] == "%" else Operand("global", (name, 0), of)
+        if token in _WORDS:
+            return Operand("int", _WORDS[token], of)
+        if token[0] in "-+0123456789":
+            return Operand("real", _real(token), of) if of.kind == "real" else Operand("int", int(token), of)
+        if token == "zeroinitializer":
+            return Operand("zero", None, of)
+        if token.startswith('c"'):
+            return Operand("bytes", unescape(token[2:-1]), of)
+        if token in "[{<":
+            packed = token == "<" and self.accept("{")
+            members = self.listed(self.typed, "}" if packed else _CLOSERS[token])
+            self.at += packed
+            return Operand("undefined" if of.kind == "blob" else "aggregate", members, of)
+        if token in ("undef", "poison") or token[0] == "!":
+            return Operand("undefined", None, of)
+        return self._expression(token, of)
+
+    def _at_value(self) -> bool:
+        token = self.peek()
+        return token[0] in "%@!-+0123456789[{<" or token in _CONSTANT_STARTS or token.startswith('c"')
+
+    def _expression(self, op: str, of: Type) -> Operand:
+        while self.peek() != "(":
+            if self.take() == "inrange":
+                self.skip()
+        start = self.at
+        self.take()
+        result = Operand("undefined", None, of)
+        if op == "getelementptr":
+            (base, *indices), (offset, strides) = self._address()
+            if base.kind == "global" and not indices and not strides:
+                result = Operand("global", (base.value[0], base.value[1] + offset), of)
+        elif op in ("ptrtoint", "inttoptr"):
+            result = self.typed()._replace(type=of)
+        self.at = start
+        self.skip()
+        return result
+
+    def _address(self) -> tuple[list[Operand], tuple[int, list[int]]]:
+        """A base and its variable indices, with the constant offset and their strides."""
+        inside, _, operands = self.type(), self.take(), [self.typed()]
+        offset, strides, first = 0, [], True
+        while self.accept(",") and self.at_type():
+            position = self.typed()
+            if not first and inside.kind == "struct":
+                more, inside = inside.member(position.value)
+                offset += more
+                continue
+            inside, first = inside if first else inside.element or inside, False
+            if position.kind == "int":
+                offset += position.value * inside.size
+            else:
+                operands.append(position)
+                strides.append(inside.size)
+        return operands, (offset, strides)
+
+    def _label(self) -> str:
+        while self.take() != "label":
+            pass
+        return plain(self.take()[1:])
+
+    def instruction(self) -> Instruction:
+        name = ""
+        if self.tokens[1] == "=":
+            name, _ = plain(self.take()[1:]), self.take()
+        op = self.take()
+        if op in ("tail", "musttail", "notail"):
+            op = self.take()
+        made = Instruction(op, name, VOID, [])
+        if op in ("unreachable", "fence", "resume", "landingpad") or "asm" in self.tokens:
+            made.op = {"resume": "unreachable", "call": "asm"}.get(op, op)
+            return made
+        if op in ("icmp", "fcmp"):
+            while not self.at_type():
+                made.detail = self.take()
+        made.flags = self.words()
+        self._operands(made)
+        return made
+
+    def _operands(self, made: Instruction) -> None:
+        op = made.op
+        if op in _BINARY or op in ("icmp", "fcmp"):
+            left, _ = self.typed(), self.take()
+            made.operands, made.type = [left, self.value(left.type)], left.type if op in _BINARY else BOOL
+        elif op in _CASTS:
+            made.operands, _, made.type = [self.typed()], self.take(), self.type()
+        elif op == "getelementptr":
+            made.type, (made.operands, made.detail) = POINTER, self._address()
+        elif op == "load":
+            made.type, _, made.operands = self.type(), self.take(), [self.typed()]
+        elif op == "alloca":
+            made.type, made.detail = POINTER, self.type()
+        elif op == "call":
+            made.type = self.type()
+            if self.peek() == "(":
+                self.skip()
+            target, _ = self.value(POINTER), self.take()
+            made.operands, made.detail = [target], {}
+            while not self.accept(")"):
+                self.copied = None
+                made.operands.append(self.typed())
+                if self.copied is not None:
+                    made.detail[len(made.operands) - 2] = self.copied.size
+                self.accept(",")
+        elif op == "phi":
+            made.type, made.detail = self.type(), []
+            while self.accept("["):
+                made.operands.append(self.value(made.type))
+                _, block, _, _ = self.take(), self.take(), self.take(), self.accept(",")
+                made.detail.append(plain(block[1:]))
+        elif op == "br":
+            made.operands = [] if self.peek() == "label" else [self.typed()]
+            made.detail = [self._label() for _ in range(1 + len(made.operands))]
+        elif op == "switch":
+            made.operands, made.detail, _ = [self.typed()], [self._label()], self.take()
+            while not self.accept("]"):
+                made.operands.append(self.typed())
+                made.detail.append(self._label())
+        elif not self.accept("void"):
+            made.operands, made.detail = [self.typed()], []
+            while self.accept(",") and (self.at_type() or self.peek().isdigit()):
+                if self.at_type():
+                    made.operands.append(self.typed())
+                else:
+                    made.detail.append(int(self.take()))
+            made.type = made.operands[-1 if op in ("select", "atomicrmw") else 0].type
+            for position in made.detail if op == "extractvalue" else ():
+                made.type = made.type.member(position)[1]

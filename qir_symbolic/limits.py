@@ -1,0 +1,61 @@
+"""Every work limit, by name. docs/coverage.md says what happens past each."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from qir_symbolic.errors import LimitError
+
+SOURCE_BYTES = 8_000_000
+SAVED_BYTES = 100_000_000
+LOOP_DEPTH = 32
+CALL_DEPTH = 2_000
+SECONDS = 120.0
+SWEEP_POINTS = 1_000_000
+CIRCUIT_GATES = 50_000_000
+
+# Past these, the answer is weaker but still true.
+PRODUCT_TERMS = 400
+SUM_CASES = 400
+SUM_TERMS = 3_000
+RESIDUES = 12
+PROOF_CASES = 12
+PROOF_ROWS = 120
+JOINT_OUTCOMES = 8
+UNROLLED_TRIPS = 64
+UNROLLED_STEPS = 200_000
+LIBRARY_STEPS = 30_000
+FORMULA_NODES = 200_000
+CONTEXTS = 40
+
+EVALUATION_STEPS = 20_000_000
+SEARCH_STEPS = 20_000
+NUMBER_BITS = 1 << 22
+
+_deadline: ContextVar[tuple[float, float] | None] = ContextVar("deadline", default=None)
+
+
+@contextmanager
+def time_limit(seconds: float) -> Iterator[None]:
+    token = _deadline.set((time.monotonic() + seconds, seconds))
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+def seconds_left() -> float:
+    deadline = _deadline.get()
+    return SECONDS if deadline is None else max(deadline[0] - time.monotonic(), 0.01)
+
+
+def check_time() -> None:
+    deadline = _deadline.get()
+    if deadline is not None and time.monotonic() > deadline[0]:
+        raise LimitError(
+            f"no answer within the time limit of {deadline[1]:g} s",
+            remedy="raise --time-limit, fix sizes with --set, or try --form bound",
+        )

@@ -1,0 +1,105 @@
+"""What the passes share while they work on one module."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from qir_symbolic import limits
+from qir_symbolic.errors import Location
+from qir_symbolic.frontend.program import Parameter, Program
+from qir_symbolic.ir import flow
+from qir_symbolic.ir.model import Function, Instruction
+from qir_symbolic.ir.module import Module
+from qir_symbolic.passes.callgraph import CallGraph
+from qir_symbolic.passes.slice import Slice, Slicer
+from qir_symbolic.passes.statics import Statics
+from qir_symbolic.passes.wrapping import wrapping
+from qir_symbolic.symbolic.terms import Atom, Number, Poly
+from qir_symbolic.symbolic.unknowns import Cause
+
+if TYPE_CHECKING:
+    from qir_symbolic.passes.summaries import Summaries
+
+
+class OutOfStepsError(Exception):
+    """An attempt that is allowed only so much work has used it up."""
+
+
+@dataclass(frozen=True)
+class Options:
+    metrics: frozenset[str]
+    bound: bool  # the paper's rules: closed before exact
+    synthesis: Callable[[Poly], Poly]
+    values: Mapping[str, Number] = field(default_factory=dict)
+    breakdown: bool = False
+    context_depth: int = 0  # the longest call path that gets epsilons of its own
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What is worked out once for each function."""
+
+    flow: flow.Flow
+    slice: Slice
+    wrapping: set[Instruction]
+    # For each block: its live phis, and its other live instructions but the last.
+    phis: dict[str, list[Instruction]]
+    bodies: dict[str, list[Instruction]]
+
+
+@dataclass(frozen=True)
+class Remark:
+    kind: str  # loop, branch or recursion
+    formula: Poly | None  # the trip count or the condition
+    how: str = ""
+    at_most: bool = False
+
+
+class Analysis:
+    summaries: Summaries
+
+    def __init__(self, module: Module, program: Program, options: Options) -> None:
+        self.module, self.program, self.options = module, program, options
+        self.graph = CallGraph(module, program.undefined)
+        self.statics = Statics(module, self.graph)
+        self.slicer = Slicer(module)
+        self._shapes: dict[Function, Shape] = {}
+        self.symbol_for: Callable[[Parameter], Poly]
+        self.inputs: dict[tuple[object, ...], Parameter] = {}  # scalars read from streams
+        self.remarks: dict[Location, Remark] = {}
+        self.branches: dict[Atom, tuple[Location, Atom]] = {}
+        self.amounts: dict[Cause, Location | None] = {}  # where an unknown became a cost
+        self.code: dict[Location, tuple[str, object]] = {}  # operations that have no formula
+        self.names: dict[Poly, str] = {}  # source variables, by their values
+        self.location: Location | None = program.location  # the user's line now being followed
+        self.calls: list[tuple[Function, Instruction]] = []
+        self.depth_of: dict[Function, int] = {}  # how much was known at its outermost call
+        self.loop_depth = self.steps = self.opaque_calls = 0
+        self.allowed = float("inf")
+
+    def shape(self, function: Function) -> Shape:
+        if function not in self._shapes:
+            cut = self.slicer.of(function)
+            blocks = function.blocks.items()
+            self._shapes[function] = Shape(
+                flow.analyse(function),
+                cut,
+                wrapping(function),
+                {name: [phi for phi in block.phis if phi in cut.live] for name, block in blocks},
+                {name: [i for i in block.body[:-1] if i in cut.live] for name, block in blocks},
+            )
+        return self._shapes[function]
+
+    def is_users(self, at: Location | None) -> bool:
+        return at is not None and at.file in self.program.sources
+
+    def because(self, text: str, remedy: str = "") -> Cause:
+        return Cause(text, self.location, remedy)
+
+    def spend(self, steps: int) -> None:
+        self.steps += steps
+        limits.check_time()
+        if self.steps > self.allowed:
+            raise OutOfStepsError

@@ -1,0 +1,195 @@
+"""Calls: by a summary where one will do, else by following the callee in place."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import TYPE_CHECKING
+
+from qir_symbolic import limits
+from qir_symbolic.errors import LimitError
+from qir_symbolic.ir.model import Function, Instruction
+from qir_symbolic.passes import externals, intrinsics, opaque
+from qir_symbolic.passes.analysis import OutOfStepsError
+from qir_symbolic.passes.instructions import anything
+from qir_symbolic.passes.mathematics import mathematical
+from qir_symbolic.passes.pointers import new_object, targets
+from qir_symbolic.passes.state import Contents, Edge, State, join
+from qir_symbolic.passes.tally import Metric, Tally, add, has_refusals
+from qir_symbolic.symbolic.arrays import UNSET
+from qir_symbolic.symbolic.logic import FALSE, negate
+from qir_symbolic.symbolic.refine import refine
+from qir_symbolic.symbolic.terms import UNKNOWN, ZERO, Poly, lift
+from qir_symbolic.symbolic.unknowns import cause_of
+
+if TYPE_CHECKING:
+    from qir_symbolic.passes.walk import Frame
+
+_MOST_PATHS = 3000
+_MOST_UNDECIDED = 24  # levels of recursion that are followed without knowing that they are taken
+
+
+class _TooDeepError(Exception):
+    def __init__(self, function: Function) -> None:
+        self.function = function
+
+
+def call(frame: Frame, made: Instruction, state: State) -> Poly | None:
+    """The call's result, or None if it never returns. The state moves past the call."""
+    used = frame.analysis.slicer.used(made)
+    arguments = [frame.value(o) if live else ZERO for o, live in zip(made.operands[1:], used, strict=False)]
+    found = [t for t in targets(frame.value(made.operands[0])) if not t.is_null]
+    found = [t for t in found if state.facts.decide(t.guard) is not FALSE]
+    edges, rest = [], state
+    for target in found:
+        here = rest if target is found[-1] else rest.taking(target.guard)
+        rest = rest if target is found[-1] else rest.taking(negate(target.guard))
+        if target.base is not None and target.base.data.kind == "global":
+            result = _named(frame, made, target.base.data.name, arguments, here)
+        else:
+            result = _unknown_callee(frame, made, target.offset, arguments, here)
+        if result is not None:
+            edges.append(Edge("", "", here, [result]))
+    if not found:
+        frame.refuse("this calls a null function pointer", "give it a function", state)
+    if not edges:
+        return None
+    after = join(edges, frame.heap)
+    state.memory, state.facts, state.sites = after.state.memory, after.state.facts, after.state.sites
+    return after.values[0]
+
+
+def _unknown_callee(frame: Frame, made: Instruction, pointer: Poly, arguments: list[Poly], state: State) -> Poly:
+    analysis = frame.analysis
+    frame.heap.origin.expose(None)
+    frame.heap.guesses += 1
+    cause = cause_of(pointer) if pointer.flags & UNKNOWN else analysis.because("a function pointer")
+    if analysis.graph.gates_behind_pointers or analysis.program.opaque:
+        frame.refuse(
+            "cannot tell which function this calls, and it may hold gates",
+            "call the function by name, or make the callable inside the entry",
+            state,
+            cause,
+        )
+    roots = [name for name in analysis.module.address_taken if name not in analysis.module.declared]
+    return externals.give_up(frame, made, roots, arguments, state, cause)
+
+
+def _named(frame: Frame, made: Instruction, name: str, arguments: list[Poly], state: State) -> Poly | None:
+    analysis = frame.analysis
+    if name.startswith(("qadf_", "llvm.")) and name in analysis.module.declared:
+        if (found := intrinsics.call(frame, made, name, arguments, state)) is not None:
+            return found
+    if opaque.ignores_arguments(name):
+        return arguments[0] if made.type.kind == "pointer" else anything(made.type, analysis.because("printing"))
+    function = analysis.module.function(name)
+    if function is None:
+        if (formula := mathematical(name)) is not None and analysis.program.undefined(name) is None:
+            return refine(formula(*arguments), state.facts)
+        return externals.call(frame, made, name, arguments, state)
+    if opaque.is_opaque(name) and not analysis.is_users(function.location):
+        return externals.call(frame, made, name, arguments, state)
+    if opaque.works_on_strings(name) and (found := externals.on_unknown_string(frame, made, name, arguments, state)):
+        return found
+    if len(analysis.calls) >= limits.CALL_DEPTH:
+        if any(active is function for active, _ in analysis.calls):
+            raise _TooDeepError(function)
+        raise LimitError(f"calls nest deeper than the limit of {limits.CALL_DEPTH}", analysis.location, "flatten the call chain")
+    arguments = _by_value(frame, made, arguments, state)
+    analysis.calls.append((function, made))
+    try:
+        return _defined(frame, made, function, arguments, state)
+    finally:
+        analysis.calls.pop()
+
+
+def _by_value(frame: Frame, made: Instruction, arguments: list[Poly], state: State) -> list[Poly]:
+    """Copy the structs that are passed by value, which the IR leaves to the call itself."""
+    arguments = list(arguments)
+    for position, size in (made.detail or {}).items():
+        if arguments[position] != ZERO:
+            copy = new_object("stack", "argument")
+            frame.variables.append(copy)
+            state.memory[copy] = Contents({}, UNSET)
+            frame.heap.copy(state, copy.poly, arguments[position], lift(size))
+            arguments[position] = copy.poly
+    return arguments
+
+
+def _defined(frame: Frame, made: Instruction, function: Function, arguments: list[Poly], state: State) -> Poly | None:
+    analysis, at = frame.analysis, function.location
+    users = analysis.is_users(at)
+    gate = at is not None and at.file in analysis.program.library and not function.name.startswith('_ZN')
+    if not analysis.shape(function).flow.reducible:
+        return _abandon(frame, made, function, arguments, state, "jumps into a loop", "use plain loops in place of goto")
+    outermost = sum(active is function for active, _ in analysis.calls) == 1
+    if not outermost and len(state.facts.known) > analysis.depth_of[function] + 2 * _MOST_UNDECIDED:
+        raise _TooDeepError(function)
+    if outermost:
+        analysis.depth_of[function] = len(state.facts.known)
+    # The entry and its checks are followed in place, where assertions meet the real parameters.
+    checks = len(analysis.calls) == 2 and not analysis.graph.holds_gates(function.name)
+    in_place = len(analysis.calls) == 1 or (checks and analysis.shape(function).flow.doomed)
+    if gate or (users and not in_place):
+        summarised = analysis.summaries.apply(frame, function, arguments, state, users)
+        if summarised is not None:
+            frame.count_all(_attributed(frame, function, summarised[1]), state)
+            return summarised[0]
+    allowed, lost = analysis.allowed, set(frame.heap.lost)
+    classical = frame.is_users and not users and not analysis.graph.holds_gates(function.name)
+    classical = classical and not _may_call_gates(frame, function)
+    if classical:
+        analysis.allowed = min(allowed, analysis.steps + limits.LIBRARY_STEPS)
+    try:
+        after, counts = frame.enter(function).run(arguments, state)
+    except (OutOfStepsError, _TooDeepError) as fault:
+        mine = outermost and fault.function is function if isinstance(fault, _TooDeepError) else classical
+        if not mine or analysis.steps > allowed:
+            raise
+        analysis.allowed, frame.heap.lost = allowed, lost
+        remedy = "give its size with --set, or return its results in place of writing through pointers"
+        return _abandon(frame, made, function, arguments, state, "recurses too deeply to follow", remedy)
+    finally:
+        analysis.allowed = allowed
+    if classical and (has_refusals(counts) or after is None and not counts):
+        return _abandon(frame, made, function, arguments, state, "", "")
+    frame.count_all(_attributed(frame, function, counts), state)
+    if after is None:
+        return None
+    state.memory, state.facts, state.sites = after.state.memory, after.state.facts, after.state.sites
+    return after.values[0]
+
+
+def _may_call_gates(frame: Frame, function: Function) -> bool:
+    graph = frame.analysis.graph
+    return (graph.gates_behind_pointers or bool(frame.analysis.program.opaque)) and graph.calls_indirectly(function.name)
+
+
+def _abandon(
+    frame: Frame, made: Instruction, function: Function, arguments: list[Poly], state: State, why: str, remedy: str
+) -> Poly:
+    """Treat a function as a black box, which is allowed only if it can hold no gates."""
+    analysis = frame.analysis
+    if analysis.graph.holds_gates(function.name) or _may_call_gates(frame, function):
+        frame.refuse(f"{function.title} {why}, and it may hold gates", remedy, state)
+    cause = analysis.because(f"what {function.title} computes, which is too hard to follow", remedy)
+    return externals.give_up(frame, made, [function.name], arguments, state, cause)
+
+
+def _attributed(frame: Frame, function: Function, counts: Tally) -> Tally:
+    """A callee's counters as its caller sees them, for a breakdown."""
+    analysis = frame.analysis
+    if not analysis.options.breakdown:
+        return counts
+    name = function.title if analysis.is_users(function.location) else None
+    if name == "operator()" and function.location is not None:
+        name = f"lambda_{function.location.line}"
+    deepest = max((len(k.path) for k in counts if isinstance(k, Metric) and k.path), default=0)
+    room = deepest + (len(counts) < _MOST_PATHS)
+    result: Tally = {}
+    for key, amount in counts.items():
+        if isinstance(key, Metric) and key.path is not None:
+            path = key.path if name is None or key.path[:1] == (name,) else (name, *key.path)[: max(room, 1)]
+            line = key.line or (analysis.location if frame.is_users else None)
+            key = dataclasses.replace(key, path=path, line=line)
+        add(result, key, amount)
+    return result

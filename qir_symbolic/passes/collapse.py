@@ -1,0 +1,112 @@
+"""The loop pass: replaces a loop by its effect. Inner loops are met, and so collapsed, first.
+
+    for (i = 0; i < n; i++) { count += f(i); x *= 2; }      count += sum of f(i);  x *= 2^n
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from qir_symbolic import limits
+from qir_symbolic.errors import LimitError
+from qir_symbolic.ir.flow import Loop
+from qir_symbolic.passes.analysis import Remark
+from qir_symbolic.passes.carried import Carried
+from qir_symbolic.passes.state import Edge, join
+from qir_symbolic.passes.tally import Metric, Tally, has_costs, has_refusals
+from qir_symbolic.passes.trips import Body, Outcome, close
+from qir_symbolic.passes.unroll import unroll
+from qir_symbolic.symbolic import logic
+from qir_symbolic.symbolic.terms import CODE, UNKNOWN, Atom, Poly
+
+if TYPE_CHECKING:
+    from qir_symbolic.passes.walk import Frame
+
+_MOST_PASSES = 64
+_SMALL_STEPS = 10_000
+
+
+def collapse(frame: Frame, loop: Loop, entry: Edge) -> list[Edge]:
+    """The edges that leave the loop. What it counts goes to the enclosing region."""
+    analysis, heap, at = frame.analysis, frame.heap, frame.analysis.location
+    if analysis.loop_depth >= limits.LOOP_DEPTH:
+        raise LimitError(f"loops nest deeper than the limit of {limits.LOOP_DEPTH}", at, "state the inner loops' cost with Q_COST")
+    lost, guesses = set(heap.lost), heap.guesses
+    analysis.loop_depth += 1
+    try:
+        outcome = _summarise(frame, loop, entry)
+        steps = limits.UNROLLED_STEPS if outcome is None else _worth_unrolling(outcome, heap.guesses > guesses)
+        if steps:
+            lost, heap.lost = heap.lost, lost
+            guesses, heap.guesses = heap.guesses, guesses
+            most = None if outcome is None or outcome.trips is None else outcome.trips.number
+            if (unrolled := unroll(frame, loop, entry, most, steps, outcome is None)) is not None:
+                outcome = unrolled
+            else:
+                heap.lost |= lost
+                heap.guesses = guesses
+    finally:
+        analysis.loop_depth -= 1
+        analysis.location = at
+    assert outcome is not None
+    carries = any(value.number is None and not value.flags & UNKNOWN for edge in outcome.exits for value in edge.values)
+    if at is not None and (has_costs(outcome.tally) or (carries and frame.is_users)):
+        analysis.remarks[at] = Remark("loop", outcome.trips and outcome.trips + _runs_last(frame, loop), outcome.how, outcome.at_most)
+    frame.count_all(outcome.tally, entry.state)
+    for edge in outcome.exits:
+        edge.state.path = entry.state.path + edge.state.path
+    return outcome.exits
+
+
+def _runs_last(frame: Frame, loop: Loop) -> int:
+    """1 for a do-while loop, whose body runs once more than it comes round."""
+    leaving = [name for name in loop.blocks if not loop.blocks.issuperset(frame.function.blocks[name].successors)]
+    return int(all(loop.header in frame.function.blocks[name].successors for name in leaving))
+
+
+def _worth_unrolling(outcome: Outcome, guessed: bool) -> int:
+    """How many steps to spend on running the loop trip by trip instead."""
+    trips = outcome.trips
+    if trips is not None and trips.free and not trips.flags & UNKNOWN:
+        return 0
+    if has_refusals(outcome.tally) or guessed:
+        return limits.UNROLLED_STEPS
+    most = None if trips is None else trips.number
+    if most is not None and most > limits.UNROLLED_TRIPS:
+        return 0
+    values = [amount for key, amount in outcome.tally.items() if isinstance(key, Metric)]
+    code = any(p.flags & CODE for p in (*values, *outcome.carried))
+    return _SMALL_STEPS if code or (trips is not None and trips.flags & CODE) else 0
+
+
+def _uses(counts: Tally, edges: list[Edge]) -> frozenset[Atom]:
+    parts: list[Poly | Atom] = [*counts.values(), *(test for edge in edges for test in edge.state.path)]
+    return frozenset().union(*(part.free for part in parts))
+
+
+def _summarise(frame: Frame, loop: Loop, entry: Edge) -> Outcome | None:
+    """None if the loop never comes round."""
+    heap, at = frame.heap, frame.analysis.location
+    carried = Carried(frame, loop, entry)
+    for _ in range(_MOST_PASSES):
+        lost, guesses = set(heap.lost), heap.guesses
+        head = carried.head()
+        region = frame.follow(loop, Edge("", loop.header, head.state.copy(), head.values))
+        frame.analysis.location = at
+        if not region.latches:
+            return None
+        latch = join(region.latches, heap)
+        wild = heap.guesses > guesses
+        if carried.widen(head, latch):
+            continue
+        forms, again = carried.solve(latch, _uses(region.tally, [latch, *region.exits]))
+        # An object that was lost late in the body is at risk from a store early in the next trip.
+        if wild and any(base.data.birth < carried.born for base in heap.lost - lost):
+            carried = Carried(frame, loop, entry)
+            continue
+        if again:
+            continue
+        stays = forms.condition(logic.all_of(latch.state.path))
+        body = Body(frame, carried, forms, stays, region, at)
+        return close(body)
+    raise LimitError("this loop changes too much memory to follow", at, "move its classical work out of the entry")

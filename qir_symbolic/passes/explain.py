@@ -1,0 +1,29 @@
+"""What became of each loop and branch that bears on a result."""
+
+from __future__ import annotations
+
+from qir_symbolic.passes.extract import Extraction
+from qir_symbolic.record import Explanation, Result
+from qir_symbolic.symbolic.rewrite import as_condition
+from qir_symbolic.symbolic.terms import OPEN, UNKNOWN
+from qir_symbolic.symbolic.tree import Builder
+
+_LONGEST_DETAIL = 200
+
+
+def explanations(found: Extraction, results: dict[str, Result]) -> tuple[Explanation, ...]:
+    bounds = {note.location: note.text for result in results.values() for note in result.bounds}
+    residuals = {note.location: note.text for result in results.values() for note in result.residuals}
+    remarks = found.analyses[1].remarks | found.analyses[0].remarks
+    made = []
+    for at, remark in sorted(remarks.items()):
+        formula = remark.formula
+        if formula is None or formula.flags & (OPEN | UNKNOWN) or formula.size > _LONGEST_DETAIL:
+            shown = None
+        else:
+            shown = Builder().condition(as_condition(formula)) if remark.kind == "branch" else Builder().tree(formula)
+        outcome = "left" if at in residuals else "bounded" if at in bounds else "closed"
+        usual = "both arms are kept" if remark.kind == "branch" else "summed exactly"
+        reason = residuals.get(at) or bounds.get(at) or remark.how or usual
+        made.append(Explanation(at, remark.kind, shown, outcome, reason, remark.at_most))
+    return tuple(made)

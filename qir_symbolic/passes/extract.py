@@ -1,0 +1,173 @@
+"""The function pass: takes the counters at the entry's return, and finishes them as formulas."""
+
+from __future__ import annotations
+
+import dataclasses
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from qir_symbolic.errors import Error, Location
+from qir_symbolic.frontend.program import ENTRY, Parameter, Program
+from qir_symbolic.ir.module import Module
+from qir_symbolic.passes import contexts, tally
+from qir_symbolic.passes.analysis import Analysis, Options
+from qir_symbolic.passes.assumptions import Domain, parse_assumption, plain_symbol, requirements
+from qir_symbolic.passes.memory import Heap
+from qir_symbolic.passes.state import State
+from qir_symbolic.passes.summaries import Summaries
+from qir_symbolic.passes.tally import Check, Metric, Refusal, Tally
+from qir_symbolic.passes.walk import Frame
+from qir_symbolic.passes.worst_case import worst_tally
+from qir_symbolic.record import ERROR, Assumption, Note, Result
+from qir_symbolic.symbolic import residual
+from qir_symbolic.symbolic.bounds import UP, Bounder
+from qir_symbolic.symbolic.constants import fold
+from qir_symbolic.symbolic.facts import Facts
+from qir_symbolic.symbolic.functions import UNDEFINED
+from qir_symbolic.symbolic.logic import FALSE, TRUE
+from qir_symbolic.symbolic.refine import refine, refine_guarded
+from qir_symbolic.symbolic.rewrite import Substitution
+from qir_symbolic.symbolic.sums import close_sums
+from qir_symbolic.symbolic.terms import PARTIAL, ZERO, Poly, partition, walk
+from qir_symbolic.symbolic.unknowns import Cause, split_slack
+
+_SHAPING = re.compile(r"@(__assert_fail|__cxa_throw|abort|_?exit|qadf_fail|f?scanf|ato\w+)\(|ErsER|\dsto[iufld]")
+_LEFT = {
+    "sum": "the sum over this loop has no closed form",
+    "search": "this loop's trip count has no closed form",
+    "system": "a value that this loop carries has no closed form",
+    "call": "this recursion has no closed form",
+    "apply": "this operation on bits has no formula",
+    "read": "this reads an array that only running the code fills",
+}
+
+
+@dataclass
+class Extraction:
+    """The counters of both modules, before their epsilons are named."""
+
+    domain: Domain
+    inputs: list[Parameter]
+    analyses: list[Analysis] = field(default_factory=list)
+    counts: dict[Metric, Poly] = field(default_factory=dict)
+    assumptions: list[Assumption] = field(default_factory=list)
+    facts: Facts = field(default_factory=Facts)
+
+
+def _follow(module: Module, program: Program, options: Options, domain: Domain) -> tuple[Analysis, Tally]:
+    analysis = Analysis(module, program, options)
+    analysis.summaries = Summaries()
+    analysis.symbol_for = domain.value_of
+    state, counts = State({}, domain.facts()), dict[tally.Key, Poly]()
+    heap = Heap(analysis.statics, analysis.because)
+    for name in [*analysis.graph.constructors, ENTRY]:
+        function = module.function(name)
+        assert function is not None
+        after, more = Frame(analysis, function, heap).run([], state)
+        tally.add_all(counts, more)
+        if after is None:
+            counts[Check("{} returns", program.location)] = ZERO + 1
+            break
+        state = after.state
+    return analysis, counts
+
+
+def _survey(module: Module, program: Program, options: Options) -> tuple[list[Parameter], list[Assumption]]:
+    """The scalars that are read from streams, and what the user's assertions say of the parameters.
+
+    Both shape the facts that the real pass starts from, so they are found first, with no counters.
+    """
+    functions = (module.function(name) for name in module.defined if _SHAPING.search(module.source_of(name)))
+    if not any(f is not None and f.location is not None and f.location.file in program.sources for f in functions):
+        return [], []
+    domain = Domain(program.parameters, [], options.values, signed=False)
+    bare = dataclasses.replace(options, metrics=frozenset(), context_depth=0)
+    analysis, counts = _follow(module, program, bare, domain)
+    inputs = list(analysis.inputs.values())
+    plain = {plain_symbol(parameter) for parameter in (*program.parameters, *inputs)}
+    checks = ((key, count) for key, count in counts.items() if isinstance(key, Check) and key.written)
+    needed = (a for key, count in checks if count.free <= plain for a in requirements(key, count, Facts()))
+    return inputs, [a for a in needed if not a.text and a.holds is not FALSE]
+
+
+def extract(program: Program, cost: Module, error: Module, options: Options, assume: Sequence[str]) -> Extraction:
+    inputs, asserted = _survey(cost, program, options)
+    parameters = [*program.parameters, *inputs]
+    stated = [Assumption(c) for text in assume for c in parse_assumption(text, parameters, program.epsilons)]
+    found = Extraction(Domain(parameters, stated + asserted, options.values), inputs)
+    both: Tally = {}
+    for module, metrics in ((cost, options.metrics - {ERROR}), (error, frozenset({ERROR}))):
+        analysis, counts = _follow(module, program, dataclasses.replace(options, metrics=metrics), found.domain)
+        inputs += [new for new in analysis.inputs.values() if new not in inputs]
+        found.analyses.append(analysis)
+        both |= worst_tally(analysis, counts, found.domain.facts())
+    contexts.check(both)
+    facts = found.domain.facts()
+    both = {key: refine_guarded(amount, facts) for key, amount in both.items()}
+    for key, amount in both.items():
+        if isinstance(key, Refusal) and fold(amount).terms:
+            raise key.error()
+    found.assumptions = found.domain.assumptions()
+    plain = Substitution({a.atom: x.poly for x, a in found.domain.images.items() if a.atom is not None})
+    for key, amount in both.items():
+        for need in requirements(key, fold(amount), facts) if isinstance(key, Check) else ():
+            holds = facts.decide(need.holds)
+            if holds is FALSE:
+                raise _always_fails(key, bool(options.values))
+            if holds is not TRUE or need.holds is TRUE:
+                found.assumptions.append(dataclasses.replace(need, holds=plain.condition(holds)))
+                facts = facts.assume(holds)
+    found.facts = facts
+    found.counts = {key: amount for key, amount in both.items() if isinstance(key, Metric)}
+    return found
+
+
+def _always_fails(check: Check | tally.Key, with_values: bool) -> Error:
+    assert isinstance(check, Check)
+    what = {
+        tally.THROWS: "this check fails",
+        tally.ENDS: "this loop never ends",
+        tally.RETURNS: "this recursion never ends",
+        tally.IN_RANGE: "this index is out of range",
+    }.get(check.what, "this function never returns")
+    where = "at the values given" if with_values else "for all inputs that the assumptions allow"
+    remedy = "use other values" if with_values else "fix the code, or widen the assumptions with --assume"
+    return Error(f"{what} {where}", check.location, remedy)
+
+
+def finish(metric: str, amount: Poly, found: Extraction, entry: Location) -> Result:
+    facts, analysis = found.facts, found.analyses[metric == ERROR]
+    amount = refine_guarded(close_sums(fold(refine(amount, facts)), facts), facts)
+    marks, formula = split_slack(amount)
+    causes: list[Cause] = [atom.data for atom in marks.atoms() if atom.op == "slack"]
+    if analysis.options.bound:
+        formula, more = _dearer_arms(formula, analysis, facts)
+        causes += more
+    if any(leaf.op != "symbol" for leaf in formula.free):
+        raise Error(f"{metric} depends on an address in memory", entry, "count with integers, not pointers")
+    if any(UNDEFINED.atom in dict(m) and not any(a.is_condition for a, _ in m) for m in formula.terms):
+        raise Error(f"{metric} is undefined: the program divides by zero", entry, "use other values")
+    atoms = list(walk([formula]))
+    left = {Note(residual.origin(a) or entry, _LEFT[a.op]) for a in atoms if residual.origin(a)}
+    kinds = {(atom.op, atom.data) for atom in atoms if atom.op in ("apply", "read")}
+    left |= {Note(at, _LEFT[kind[0]]) for at, kind in analysis.code.items() if kind in kinds}
+    result = Result(formula, tuple(sorted({Note(c.location or entry, c.text) for c in causes})), tuple(sorted(left)))
+    if not result.closed and not left:
+        return dataclasses.replace(result, residuals=(Note(entry, "the formula is too long or too irregular to write out"),))
+    return result
+
+
+def _dearer_arms(formula: Poly, analysis: Analysis, facts: Facts) -> tuple[Poly, list[Cause]]:
+    """The paper's rule for branches. One that keeps an arm from dividing by zero has to stay."""
+    guarded, rest = partition(formula, lambda atom: atom.is_condition)
+    delicate = Poly({m: c for m, c in guarded.terms.items() if Poly({m: c}).flags & PARTIAL})
+    tests = (guarded - delicate).atoms()
+    most = Bounder(lambda atom: atom.is_condition, facts).bound(guarded - delicate, UP)
+    if most is None or not tests:
+        return formula, []
+    remarks = analysis.remarks.items()
+    places = [analysis.branches[test][0] for test in tests if test in analysis.branches]
+    places = places or [at for at, remark in remarks if remark.kind == "branch"] or list(analysis.remarks)
+    causes = [Cause("this takes its dearer arm", at) for at in places or [analysis.program.location]]
+    return rest + delicate + most, causes

@@ -1,0 +1,140 @@
+"""The calls through which a front end speaks to the passes, and LLVM's own intrinsics."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from qir_symbolic.errors import Location
+from qir_symbolic.ir.model import Instruction
+from qir_symbolic.passes import arithmetic
+from qir_symbolic.passes.instructions import anything
+from qir_symbolic.passes.memory import NeedsContextError
+from qir_symbolic.passes.pointers import addresses, new_object, sole_target
+from qir_symbolic.passes.slice import ANNOTATION
+from qir_symbolic.passes.state import Contents, State, pack
+from qir_symbolic.passes.tally import PEAKS, Metric
+from qir_symbolic.symbolic import arrays
+from qir_symbolic.symbolic.arrays import UNSET
+from qir_symbolic.symbolic.epsilons import Epsilon
+from qir_symbolic.symbolic.functions import maximum, minimum
+from qir_symbolic.symbolic.refine import refine
+from qir_symbolic.symbolic.terms import ONE, ZERO, Poly, lift
+from qir_symbolic.symbolic.unknowns import Cause, unknown, unknowns_in
+
+if TYPE_CHECKING:
+    from qir_symbolic.passes.walk import Frame
+
+RETRY_REMEDY = "state a limit: make Q_MAX_ITERATIONS(count); the first statement of the loop's body"
+
+
+def _text(frame: Frame, pointer: Poly, state: State) -> str:
+    return (frame.heap.text(state, pointer) or b"").decode(errors="surrogateescape")
+
+
+def allocate(state: State, name: str, holding: Poly = UNSET) -> Poly:
+    base = new_object("heap", name)
+    state.memory[base] = Contents({}, holding)
+    return base.poly
+
+
+def call(frame: Frame, made: Instruction, name: str, arguments: list[Poly], state: State) -> Poly | None:
+    """The result, or None if the name is not one of these."""
+    if name.startswith("llvm."):
+        return _llvm(frame, made, name, arguments, state)
+    analysis = frame.analysis
+    named = bool(arguments) and made.operands[1].type.kind == "pointer" and name != "qadf_relocates"
+    label = _text(frame, arguments[0], state) if named else ""
+    match name.removeprefix("qadf_"):
+        case "add" | "peak":
+            if label in analysis.options.metrics:
+                _add(frame, label, arguments[1], name == "qadf_peak", state)
+        case "epsilon":
+            return Epsilon(label, state.sites[: analysis.options.context_depth]).symbol.poly
+        case "synthesis":
+            return analysis.options.synthesis(arguments[0])
+        case "integer" | "real":
+            parameter = next(p for p in analysis.program.parameters if p.name == label)
+            return analysis.symbol_for(parameter)
+        case "data":
+            remedy = "pass what the count depends on as a number of its own"
+            return allocate(state, label, unknown(Cause(f"data in '{label}', which is not given", None, remedy)))
+        case "buffer":
+            return allocate(state, "vector")
+        case "capacity":
+            return unknown(analysis.because("a vector's capacity", "use its size"), low=ZERO)
+        case "measure":
+            return anything(made.type, analysis.because("a measurement", RETRY_REMEDY))
+        case "max_iterations":
+            if frame.region.loop is not None:
+                frame.region.limit = arguments[0], frame.block
+        case "refuse":
+            message, _, remedy = label.partition("\n")
+            frame.refuse(message, remedy, state)
+        case "relocates":
+            if any(analysis.graph.holds_gates(base.data.name) for base in addresses(arguments[0])):
+                message = "this vector may move its elements, and moving or destroying one holds gates"
+                frame.refuse(message, "keep such objects in variables, or behind std::unique_ptr", state)
+        case "enter":
+            state.sites += (int(arguments[0].constant),)
+        case "leave":
+            state.sites = state.sites[:-1]
+        case _:
+            return None
+    return ZERO
+
+
+def _add(frame: Frame, metric: str, amount: Poly, peak: bool, state: State) -> None:
+    analysis = frame.analysis
+    if peak != (metric in PEAKS):
+        frame.refuse(f"{metric} is a peak, so Q_COST cannot add to it", "allocate a qadf::Register", state)
+        return
+    for atom in unknowns_in(amount):
+        analysis.amounts[atom.data[0]] = analysis.location
+    frame.count(Metric(metric), amount, state)
+    if analysis.options.breakdown and not peak:
+        frame.count(Metric(metric, (), analysis.location if frame.is_users else None), amount, state)
+
+
+def _llvm(frame: Frame, made: Instruction, name: str, arguments: list[Poly], state: State) -> Poly | None:
+    heap, facts, kind = frame.heap, state.facts, name.split(".")[1]
+    bits = made.operands[1].type.bits if arguments else 0
+    if kind in ("memcpy", "memmove"):
+        heap.copy(state, arguments[0], arguments[1], arguments[2])
+    elif kind == "memset":
+        byte = arguments[1].number
+        filling = arrays.fill(byte) if type(byte) is int else unknown(frame.analysis.because("a memset"))
+        heap.fill(state, arguments[0], arguments[2], Contents({}, filling), ZERO)
+    elif name.startswith(ANNOTATION):
+        if _text(frame, arguments[1], state) == "qadf.dont_care":
+            _drop(frame, made, arguments, state)
+    elif kind in ("ctpop", "ctlz", "cttz"):
+        return arithmetic.count_bits(kind, arguments[0], bits, facts)
+    elif kind in ("umin", "umax"):
+        values = (arithmetic.unsigned(x, bits, facts) for x in arguments)
+        return refine((minimum if kind == "umin" else maximum)(*values), facts)
+    elif ".with.overflow" in name and "nsw" not in made.flags and kind == "umul":
+        return pack([arguments[0] * arguments[1], ZERO])  # the size of a `new T[n]`
+    elif kind == "is" and name.startswith("llvm.is.constant"):
+        return ZERO
+    elif name.startswith("llvm.is.fpclass") and type(classes := arguments[1].number) is int:
+        finite = classes & 0x1F8
+        return None if finite not in (0, 0x1F8) else ONE if finite else ZERO
+    elif kind in ("threadlocal", "launder", "ptr"):
+        return arguments[0]
+    elif kind == "objectsize":
+        return lift(-1)
+    elif kind not in ("invariant", "prefetch", "experimental"):
+        return None
+    return ZERO
+
+
+def _drop(frame: Frame, made: Instruction, arguments: list[Poly], state: State) -> None:
+    """Forget a DONT_CARE parameter."""
+    target = sole_target(arguments[0])
+    if target is None or target[0].data.kind == "caller":
+        raise NeedsContextError
+    name = str(made.operands[1].value).removesuffix(".addr")
+    file, line = _text(frame, arguments[2], state), int(arguments[3].constant)
+    at = frame.analysis.program.dropped.get((file, line, name), Location(file, line))
+    cause = Cause(f"the DONT_CARE parameter '{name}'", at, f"remove DONT_CARE from '{name}'")
+    frame.heap.forget(state, target[0], cause)

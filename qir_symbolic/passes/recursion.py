@@ -1,0 +1,146 @@
+"""A function that calls itself.
+
+    f(n) = g(n) + (n > 0 ? a * f(n - 1) : 0)      is a loop, and is summed like one
+
+Any other shape stays as a recursive definition, which `evaluate` runs with memoisation.
+"""
+
+from __future__ import annotations
+
+from qir_symbolic.ir.model import Function
+from qir_symbolic.passes import accumulate
+from qir_symbolic.passes.analysis import Analysis, Remark
+from qir_symbolic.passes.boundary import Boundary, Call, Input
+from qir_symbolic.passes.contexts import epsilons_in
+from qir_symbolic.passes.memory import NeedsContextError
+from qir_symbolic.passes.pointers import addresses
+from qir_symbolic.passes.state import unpack
+from qir_symbolic.passes.tally import RETURNS, Check, Key, Tally, add, is_peak
+from qir_symbolic.symbolic import logic, residual
+from qir_symbolic.symbolic.epsilons import Epsilon
+from qir_symbolic.symbolic.exits import first_trip
+from qir_symbolic.symbolic.facts import Facts
+from qir_symbolic.symbolic.functions import maximum, operands, power
+from qir_symbolic.symbolic.logic import bracket, negate
+from qir_symbolic.symbolic.peaks import largest
+from qir_symbolic.symbolic.recurrences import closed_form
+from qir_symbolic.symbolic.refine import refine
+from qir_symbolic.symbolic.rewrite import Substitution, given, substitute
+from qir_symbolic.symbolic.tidy import without_idle_parameters
+from qir_symbolic.symbolic.terms import ONE, UNKNOWN, ZERO, Atom, Poly, collect, fresh, index, term, walk
+from qir_symbolic.symbolic.unknowns import split_slack
+
+
+class RestartError(Exception):
+    """The recursive call showed that the summary has to be begun again, knowing more."""
+
+    def __init__(self, attempt: Attempt) -> None:
+        self.attempt = attempt
+
+
+class Attempt:
+    boundary: Boundary
+
+    def __init__(self, function: Function, analysis: Analysis) -> None:
+        self.function, self.analysis = function, analysis
+        self.widened: dict[int | tuple[int | Atom, int], int] = {}
+        self.inputs: list[Input] = []  # all that earlier attempts read
+        self.keys: list[Key] = []
+        self.functions: dict[Key | None, residual.Recursion] = {}  # None is the result
+        self.recursed = False
+        self.epsilons = [Epsilon(name, (), True).symbol for name in analysis.program.epsilons]
+
+    def begin(self, boundary: Boundary) -> None:
+        self.boundary, self.recursed = boundary, False
+        for source, slot, _, own in self.inputs:
+            boundary.take(source, slot, own.data[0] if own else "input")
+        self.inputs = list(boundary.inputs)
+        title, at = self.function.title, self.function.location
+        returns = [i for i in self.function.instructions if i.op == "ret" and i.operands]
+        self.functions = {key: residual.Recursion(title, at, False, 1) for key in self.keys}
+        if returns:
+            self.functions[None] = residual.Recursion(title, at, returns[0].operands[0].type.kind != "real")
+
+    def call(self, call: Call) -> tuple[Poly, Tally]:
+        self.recursed = True
+        arguments, narrow = [], False
+        for source, slot, kind, own in self.inputs:
+            actual, value = call.fetch(source, slot)
+            if actual.base != kind.base:
+                raise NeedsContextError
+            if not kind.admits(actual):
+                self.widened[source], narrow = min(kind.level, actual.level), True
+            if own is not None:
+                arguments.append(value)
+        if narrow:
+            raise RestartError(self)
+        arguments += [epsilon.poly for epsilon in self.epsilons]
+        calls = {key: residual.call(function, tuple(arguments)) for key, function in self.functions.items()}
+        return calls.pop(None, ZERO), {key: value for key, value in calls.items() if key is not None}
+
+    def finish(self, result: Poly, counts: Tally) -> tuple[Poly, Tally]:
+        if len(self.boundary.inputs) > len(self.inputs) or not counts.keys() <= set(self.keys):
+            self.inputs = list(self.boundary.inputs)
+            self.keys += [key for key in counts if key not in self.keys]
+            raise RestartError(self)
+        parameters = [own for *_, own in self.inputs if own is not None] + self.epsilons
+        bodies: dict[Key | None, Poly] = {None: result} if None in self.functions else {}
+        bodies |= {key: counts.get(key, ZERO) for key in self.keys}
+        closed: Tally = {}
+        solved: dict[Key | None, Poly] = {}
+        for key, marked in bodies.items():
+            inner = epsilons_in(marked.free).items()
+            marks, body = split_slack(substitute(marked, {a: Epsilon(e.type, (), True).symbol.poly for a, e in inner}))
+            if body.flags & UNKNOWN or addresses(body) or unpack(body) or not body.free <= set(parameters):
+                raise NeedsContextError
+            function = self.functions[key]
+            function.parameters = tuple(fresh(p.data[0], integer=p.integer, sign=p.sign) for p in parameters)
+            function.body = substitute(body, {p: new.poly for p, new in zip(parameters, function.parameters, strict=True)})
+            value = self._as_loop(key, body, parameters, closed)
+            value = residual.call(function, tuple(p.poly for p in parameters)) if value is None else value
+            solved[key] = value + sum((atom.poly for atom in marks.atoms() if atom.op == "slack"), ZERO)
+        lean = without_idle_parameters(list(self.functions.values()))
+        solved = {key: lean(value) for key, value in solved.items()}
+        if self.function.location is not None and self.keys:
+            self.analysis.remarks.setdefault(self.function.location, Remark("recursion", None))
+        return solved.pop(None, ZERO), {key: value for key, value in solved.items() if key} | closed
+
+    def _as_loop(self, key: Key | None, body: Poly, parameters: list[Atom], checks: Tally) -> Poly | None:
+        mine = set(self.functions.values())
+        calls = [atom for atom in walk([body]) if atom.op == "call" and atom.data in mine]
+        if len(calls) != 1 or calls[0].data is not self.functions[key]:
+            return None
+        call, facts, i, at = calls[0], Facts(), index(), self.function.location
+        peak = key is not None and is_peak(key)
+        pieces = operands("max", body) if peak else [body]
+        groups = collect(sum((p for p in pieces if call in p.atoms()), ZERO), lambda a: a is call)
+        rest = maximum(ZERO, *(p for p in pieces if call not in p.atoms())) if peak else groups.get((), ZERO)
+        factors = collect(groups.get(((call, 1),), ZERO), lambda atom: atom.is_condition)
+        if len(factors) != 1 or len(groups) > 2 - peak or call in walk([rest, *factors.values()]):
+            return None
+        if not groups.keys() <= {(), ((call, 1),)}:
+            return None
+        ((guard, weight),) = factors.items()
+        deeper = logic.all_of(atom for atom, _ in guard)
+        updates = dict(zip(parameters, call.args, strict=True))
+        moving = {p for p, update in updates.items() if update != p.poly}
+        needed = {p for p in moving if p in rest.free | term(guard).free}
+        if not moving.isdisjoint(weight.free) or not (weight == ONE or (facts.positive(weight) and not peak)):
+            return None
+        forms: dict[Atom, Poly] = {}
+        for p in sorted(needed):
+            if updates[p].free & (moving - {p}) or (form := closed_form(p, p.poly, updates[p], i, facts)) is None:
+                return None
+            forms[p] = form
+        at_level = Substitution(forms)
+        if (end := first_trip(at_level.condition(negate(deeper)), i, facts)) is None:
+            return None
+        add(checks, Check(RETURNS, at), ONE if Check(RETURNS, at) not in checks else ZERO, bracket(negate(end.reached)))
+        facts = facts.assume(end.reached) if end.reached is not logic.FALSE else facts
+        if at is not None and key is not None:
+            self.analysis.remarks[at] = Remark("recursion", end.trip)
+        before, last = (at_level(given(rest, c)) * power(weight, i.poly) for c in (deeper, negate(deeper)))
+        last = refine(substitute(last, {i: end.trip}), facts)
+        if peak:
+            return maximum(largest(before, i, end.trip, facts, at), last)
+        return accumulate.total(self.analysis, key, before, i, end.trip, facts, at) + last

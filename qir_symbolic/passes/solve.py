@@ -1,0 +1,195 @@
+"""Solves a loop's recurrences, each as far as it goes: closed, bounded, code or unknown."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from qir_symbolic.passes.pointers import addresses
+from qir_symbolic.symbolic import arrays, logic
+from qir_symbolic.symbolic.arrays import Slot
+from qir_symbolic.symbolic.bounds import DOWN, UP, Bounder
+from qir_symbolic.symbolic.facts import Facts
+from qir_symbolic.symbolic.functions import choose
+from qir_symbolic.symbolic.intervals import finite
+from qir_symbolic.symbolic.recurrences import as_code, closed_form, closure
+from qir_symbolic.symbolic.refine import read, refine
+from qir_symbolic.symbolic.rewrite import Substitution, rename, substitute
+from qir_symbolic.symbolic.terms import CODE, ONE, UNKNOWN, ZERO, Atom, Poly, fresh, linear, stamp
+from qir_symbolic.symbolic.unknowns import birth, cause_of, unknown
+
+if TYPE_CHECKING:
+    from qir_symbolic.passes.carried import Carried, Variable
+
+Write = tuple[Atom, Poly, Slot, Poly]  # when, where, what kind, and the value
+
+
+def varies(atom: Atom, i: Atom, born: int) -> bool:
+    """Whether an atom holds an unknown that is new on each trip."""
+    if not atom.flags & UNKNOWN:
+        return False
+    if atom.flags & CODE and i in atom.free:
+        return True
+    return any(leaf.op == "unknown" and birth(leaf) > born for leaf in atom.free)
+
+
+@dataclass
+class System:
+    carried: Carried
+    variables: dict[Atom, Variable]
+    updates: dict[Atom, Poly]
+    at_latch: Facts
+
+    def __post_init__(self) -> None:
+        self.i, self.facts = self.carried.i, self.carried.before.facts
+        self.forms: dict[Atom, Poly] = {}
+
+    def _hidden(self, atom: Atom) -> bool:
+        return varies(atom, self.i, self.carried.born)
+
+    def _varies(self, p: Poly) -> bool:
+        return any(map(self._hidden, p.atoms()))
+
+    def solve(self, uses: frozenset[Atom]) -> tuple[Substitution, bool]:
+        signs = self._signs()
+        signed = self.facts.assume(*(logic.ge(x.poly, least) for x, least in signs.items()))
+        self.updates = {x: refine(update, signed) for x, update in self.updates.items()}
+        while self._solve_one():
+            pass
+        left = [x for x in self.updates if x not in self.forms]
+        feeds = uses.union(*(self.updates[x].free for x in left))
+        for x, form in self.forms.items():
+            self.variables[x].form = form
+        again = not feeds.isdisjoint(self.forms)
+        for x in left:
+            if x in signs and not x.sign:
+                self.variables[x].symbol = fresh(x.data[0], sign=1 + signs[x])
+                again = True
+        if again:
+            return Substitution({}), True
+        self._give_up(left)
+        return Substitution(self.forms), False
+
+    def _signs(self) -> dict[Atom, int]:
+        """The integers that never go below 0, or below 1: assume it of all, and drop what fails."""
+        guess = {}
+        for x, variable in self.variables.items():
+            if x.integer and not variable.is_array and self.facts.nonnegative(variable.start):
+                guess[x] = int(self.facts.positive(variable.start))
+        while True:
+            facts = self.at_latch.assume(*(logic.ge(x.poly, least) for x, least in guess.items()))
+            failed = [x for x in guess if not facts.nonnegative(refine(self.updates[x], facts) - guess[x])]
+            if not failed:
+                return guess
+            guess = {x: least - (x in failed) for x, least in guess.items() if least or x not in failed}
+
+    def _solve_one(self) -> bool:
+        known = Substitution(self.forms)
+        for x, raw in self.updates.items():
+            if x in self.forms or (raw.free & self.updates.keys()) - self.forms.keys() - {x}:
+                continue
+            variable, update = self.variables[x], refine(known(raw), self.facts)
+            if variable.is_array:
+                form = self._array(x, variable.start, update)
+            elif self._varies(update):
+                form = self._uncertain(x, variable.start, update)
+            else:
+                form = closed_form(x, variable.start, update, self.i, self.facts)
+            if form is not None:
+                self.forms[x] = form
+                return True
+        # Variables that depend on each other, and on something unknown.
+        for x, raw in self.updates.items():
+            if x in self.forms:
+                continue
+            left = {y: known(update) for y, update in self.updates.items() if y not in self.forms}
+            parts = [p for y in closure(x, left) for p in (left[y], self.variables[y].start)]
+            moving = [b for p in parts for b in addresses(p) if b.data.birth > self.carried.born]
+            if (hidden := next((p for p in parts if p.flags & UNKNOWN), None)) is not None or moving:
+                self.carried.heap.lose([*parts, raw])
+                cause = self.carried.frame.analysis.because("memory that a loop allocates")
+                value = unknown(cause if hidden is None else cause_of(hidden), integer=x.integer)
+                self.forms[x] = value if self.variables[x].is_array else self._later(x, value)
+                return True
+        return False
+
+    def _later(self, x: Atom, value: Poly) -> Poly:
+        return choose(logic.eq(self.i.poly), self.variables[x].start, value)
+
+    def _uncertain(self, x: Atom, start: Poly, update: Poly) -> Poly:
+        """A value that measurements steer, with its limits if it has any."""
+        cause, bounder = cause_of(update), Bounder(self._hidden, self.facts)
+        if x not in (step := update - x.poly).free:
+            ends = [bounder.bound(step, side) for side in (DOWN, UP)]
+            low, high = (end and closed_form(x, start, x.poly + end, self.i, self.facts) for end in ends)
+            return unknown(cause, integer=x.integer, low=low, high=high)
+        low = high = None
+        if x not in update.free:
+            ends = [bounder.bound(update, side) for side in (DOWN, UP)]
+            low, high = (end and substitute(end, {self.i: self.i.poly - 1}) for end in ends)
+        else:
+            as_bit = self.facts.assume(logic.ge(x.poly), logic.le(x.poly, 1))
+            least, most = as_bit.ranges.of(update)
+            if start in (ZERO, ONE) and finite(most) and (least >= 0 and most <= 1 or as_bit.nonnegative(update) and as_bit.nonnegative(1 - update)):
+                low, high = ZERO, ONE
+        return self._later(x, unknown(cause, integer=x.integer, low=low, high=high))
+
+    def _writes(self, x: Atom, array: Poly, when: Atom) -> list[Write] | None:
+        atom = array.atom
+        if atom is x:
+            return []
+        if atom is not None and atom.op == "write":
+            earlier = self._writes(x, atom.args[0], when)
+            return None if earlier is None else [*earlier, (when, atom.args[1], atom.data, atom.args[2])]
+        if atom is not None and atom.op == "either":
+            test = atom.args[0].atoms()[0]
+            yes, no = (self._writes(x, arm, logic.all_of([when, c])) for arm, c in zip(atom.args[1:], (test, logic.negate(test)), strict=True))
+            return None if yes is None or no is None else yes + no
+        return None
+
+    def _array(self, x: Atom, start: Poly, update: Poly) -> Poly | None:
+        """An array of which each trip writes the next element."""
+        writes, i = self._writes(x, update, logic.TRUE), self.i
+        if writes is None:
+            return None
+        lanes: dict[tuple[Poly, int, Slot], Poly] = {}
+        for when, offset, slot, value in writes:
+            line = linear(offset, i)
+            stride = None if line is None or x in offset.free or self._varies(offset) else line[0].number
+            if line is None or type(stride) is not int or abs(stride) < slot.size:
+                return None
+            lane = line[1], stride, slot
+            if x in value.free | when.free:
+                # A trip may read the element that it writes, since no other trip has touched it.
+                old = read(start, offset, slot, self.facts)
+                own = {read(x.poly, offset, slot, self.facts).atoms()[0]: old}
+                value, when = substitute(value, own), Substitution(own).condition(when)
+                if x in value.free | when.free:
+                    return None
+            lanes[lane] = choose(when, value, lanes.get(lane) or read(start, offset, slot, self.facts))
+        for position, (first, stride, slot) in enumerate(lanes):
+            for other, other_stride, other_slot in list(lanes)[:position]:
+                gap = (first - other).number
+                if gap is None or stride != other_stride or not other_slot.size <= gap % abs(stride) <= abs(stride) - slot.size:
+                    return None
+        result = start
+        for (first, stride, slot), value in lanes.items():
+            moving = [b for b in addresses(value) if b.data.birth > self.carried.born]
+            if moving or self._varies(value):
+                self.carried.heap.lose([value])
+                self.carried.heap.guesses += bool(moving)
+                cause = self.carried.frame.analysis.because("memory that a loop allocates")
+                outcomes = unknown(cause_of(value) if value.flags & UNKNOWN else cause, birth=stamp())
+                bit = self.facts.ranges.of(value) == (0, 1)
+                value = read(outcomes, i.poly * slot.size, slot, self.facts)
+                value = logic.bracket(logic.ne(value)) if bit and not slot.real else value
+            own_index, value = rename(i, value)
+            result = arrays.sweep(result, first, stride, i.poly, slot, own_index, value)
+        return result
+
+    def _give_up(self, left: list[Atom]) -> None:
+        known = Substitution(self.forms)
+        updates = {x: known(self.updates[x]) for x in left}
+        starts = {x: self.variables[x].start for x in left}
+        at = self.carried.frame.analysis.location
+        self.forms |= {x: as_code(x, starts, updates, self.i, at) for x in left}

@@ -1,0 +1,104 @@
+"""Constants, and what global variables hold when the entry starts."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+
+from qir_symbolic.ir.model import Operand
+from qir_symbolic.ir.module import Module
+from qir_symbolic.passes.callgraph import CallGraph
+from qir_symbolic.passes.memory import slot_of
+from qir_symbolic.passes.pointers import Place, address
+from qir_symbolic.passes.state import Contents, pack
+from qir_symbolic.symbolic import arrays
+from qir_symbolic.symbolic.arrays import UNSET, Slot
+from qir_symbolic.symbolic.reals import real_constant
+from qir_symbolic.symbolic.terms import ZERO, Atom, Poly, lift
+from qir_symbolic.symbolic.unknowns import Cause, unknown
+
+_MOST_ZERO_CELLS = 256
+
+
+class Statics:
+    """The origin of memory for the entry."""
+
+    def __init__(self, module: Module, graph: CallGraph) -> None:
+        self.module, self.graph = module, graph
+        self._contents: dict[Atom, Contents] = {}
+        self._fixed: dict[Atom, bool] = {}
+
+    def constant(self, operand: Operand) -> Poly:
+        kind, value, of = operand
+        if kind == "int":
+            return lift(value)
+        if kind == "global":
+            return self.address(value[0]).poly + value[1]
+        if kind == "real" and math.isfinite(value):
+            return real_constant(value, of.size == 4)
+        if of.kind in ("struct", "array"):
+            found = dict(self._leaves(operand, 0))
+            return pack([self.constant(found.get(o, operand._replace(type=t))) for o, t in of.leaves])
+        if kind == "zero":
+            return ZERO
+        what = "an infinite or undefined number" if kind == "real" else "a variable that was never set"
+        return unknown(Cause(what), integer=of.kind != "real")
+
+    def address(self, name: str) -> Atom:
+        return address(Place("global", self.module.resolve(name)))
+
+    def _leaves(self, operand: Operand, start: int) -> Iterator[tuple[int, Operand]]:
+        kind, value, of = operand
+        if kind == "aggregate":
+            for position, member in enumerate(value):
+                yield from self._leaves(member, start + of.member(position)[0])
+        elif kind == "bytes":
+            for offset, leaf in of.leaves:
+                yield start + offset, Operand("int", arrays.from_bytes(value[offset : offset + 1]), leaf)
+        elif kind == "zero" and of.size <= _MOST_ZERO_CELLS:
+            yield from ((start + offset, Operand("zero", None, leaf)) for offset, leaf in of.leaves)
+        elif kind not in ("zero", "undefined"):
+            yield start, operand
+
+    def is_fixed(self, base: Atom) -> bool:
+        if base not in self._fixed:
+            kind, name, _ = base.data
+            variable = kind == "global" and self.module.is_variable(name)
+            self._fixed[base] = self.module.variable(name).constant if variable else kind == "global"
+        return self._fixed[base]
+
+    def contents(self, base: Atom) -> Contents:
+        if base not in self._contents:
+            kind, name, _ = base.data
+            variable = kind == "global" and self.module.is_variable(name)
+            self._contents[base] = self._initial(name) if variable else Contents({}, UNSET)
+        return self._contents[base]
+
+    def _initial(self, name: str) -> Contents:
+        variable, title = self.module.variable(name), _title(name)
+        remedy = "make it const, or pass it to the entry as a parameter"
+        if variable.initial is None:
+            cause = Cause(f"'{title}', which is defined in a file that was not given", None, remedy)
+            return Contents({}, unknown(cause, birth=1))
+        if not variable.constant and (writer := self.graph.outside_writer(name)):
+            cause = Cause(f"'{title}', which {writer.title} may change", writer.location, remedy)
+            return Contents({}, unknown(cause, birth=1))
+        cells = {o: (slot_of(v.type), self.constant(v)) for o, v in self._leaves(variable.initial, 0)}
+        sparse = "zeroinitializer" in self.module.source_of(name) and variable.type.size > _MOST_ZERO_CELLS
+        return Contents(cells, arrays.fill(0) if sparse else UNSET)
+
+    def input(self, base: Atom, rest: Poly, offset: int, slot: Slot) -> Poly | None:
+        return None
+
+    def expose(self, base: Atom | None) -> None:
+        pass
+
+
+def _title(name: str) -> str:
+    """The last component of a mangled name."""
+    title, at = name, 2
+    while name.startswith("_Z") and (found := re.compile(r"\d+").search(name, at)):
+        at = found.end() + int(found[0])
+        title = name[found.end() : at] or title
+    return title

@@ -1,0 +1,202 @@
+"""Follows a function's blocks once, in order, and turns each live value into a formula."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from qir_symbolic.errors import Location
+from qir_symbolic.ir.flow import Loop
+from qir_symbolic.ir.model import Function, Instruction, Operand
+from qir_symbolic.passes import arithmetic, tally
+from qir_symbolic.passes.analysis import Analysis, Remark
+from qir_symbolic.passes.calls import call
+from qir_symbolic.passes.collapse import collapse
+from qir_symbolic.passes.instructions import execute
+from qir_symbolic.passes.memory import Heap
+from qir_symbolic.passes.state import Edge, State, join
+from qir_symbolic.passes.tally import THROWS, Check, Key, Refusal, Tally
+from qir_symbolic.symbolic import logic
+from qir_symbolic.symbolic.logic import FALSE, TRUE, bracket, negate
+from qir_symbolic.symbolic.refine import refine
+from qir_symbolic.symbolic.rewrite import as_condition
+from qir_symbolic.symbolic.terms import CODE, ONE, UNKNOWN, ZERO, Atom, Poly
+from qir_symbolic.symbolic.unknowns import Cause
+
+
+@dataclass
+class Region:
+    """One pass over a function, or over the body of a loop."""
+
+    loop: Loop | None
+    tally: Tally = field(default_factory=dict)
+    latches: list[Edge] = field(default_factory=list)
+    exits: list[Edge] = field(default_factory=list)
+    limit: tuple[Poly, str] | None = None  # Q_MAX_ITERATIONS, and its block
+
+
+class Frame:
+    def __init__(self, analysis: Analysis, function: Function, heap: Heap) -> None:
+        self.analysis, self.function, self.heap = analysis, function, heap
+        self.shape = analysis.shape(function)
+        self.is_users = analysis.is_users(function.location)
+        self.env: dict[str, Poly] = {}
+        self.variables: list[Atom] = []
+        self.region = Region(None)
+        self.block = ""
+
+    def value(self, operand: Operand) -> Poly:
+        if operand.kind == "local":
+            return self.env[operand.value]
+        return self.analysis.statics.constant(operand)
+
+    def enter(self, function: Function, heap: Heap | None = None) -> Frame:
+        return Frame(self.analysis, function, heap or self.heap)
+
+    def count(self, key: Key, amount: Poly, state: State) -> None:
+        self.count_all({key: amount}, state)
+
+    def count_all(self, more: Tally, state: State) -> None:
+        if state.path and tally.has_costs(more):
+            for test in state.path:
+                if (branch := self.analysis.branches.get(test)) is not None:
+                    self.analysis.remarks.setdefault(branch[0], Remark("branch", bracket(branch[1])))
+        tally.add_all(self.region.tally, more, state.guard)
+
+    def refuse(self, message: str, remedy: str, state: State, cause: Cause | None = None) -> None:
+        self.count(Refusal(message, self.analysis.location, remedy, cause), ONE, state)
+
+    def run(self, arguments: list[Poly], state: State) -> tuple[Edge | None, Tally]:
+        """The return, if it can be reached, and what the function counts on its way."""
+        analysis, flow = self.analysis, self.shape.flow
+        self.env = {p.value: v for p, v in zip(self.function.parameters, arguments, strict=False)}
+        outer, opaque_calls = analysis.location, analysis.opaque_calls
+        try:
+            start = Edge("", flow.order[0], state.within(), [])
+            if start.target in flow.doomed:
+                return None, {Check(THROWS, outer, True): ONE}
+            region = self.follow(None, start)
+            if self.function.catches and self.is_users:
+                self._refuse_handlers(region.tally, state, analysis.opaque_calls > opaque_calls)
+        finally:
+            analysis.location = outer
+        if not region.exits:
+            return None, region.tally
+        result = join(region.exits, self.heap)
+        for variable in self.variables:
+            result.state.memory.pop(variable, None)
+        return result, region.tally
+
+    def _refuse_handlers(self, counts: Tally, state: State, opaque: bool) -> None:
+        throws = (v for key, v in counts.items() if isinstance(key, Check) and key.what == THROWS)
+        if opaque or any(refine(count, state.facts).terms for count in throws):
+            message = f"{self.function.title} may catch an exception, and handlers are not followed"
+            remedy = "test the condition with `if`, or catch outside the entry"
+            counts[Refusal(message, self.function.location, remedy)] = ONE
+
+    def follow(self, loop: Loop | None, start: Edge) -> Region:
+        analysis, flow, outer = self.analysis, self.shape.flow, self.region
+        region = self.region = Region(loop)
+        arriving = {start.target: [start]}
+        try:
+            for name in (loop or flow).order:
+                if name not in arriving:
+                    continue
+                edge = join(arriving.pop(name), self.heap)
+                if name in flow.loops and flow.loops[name] is not loop:
+                    self.at(flow.loops[name].location)
+                    edges = collapse(self, flow.loops[name], edge)
+                else:
+                    analysis.spend(1 + len(self.shape.bodies[name]))
+                    edges = self._block(name, edge)
+                for edge in edges:
+                    if loop is not None and edge.target == loop.header:
+                        region.latches.append(edge)
+                    elif edge.target not in (loop.blocks if loop else self.function.blocks):
+                        region.exits.append(edge)
+                    else:
+                        arriving.setdefault(edge.target, []).append(edge)
+        finally:
+            self.region = outer
+        return region
+
+    def at(self, location: Location | None) -> None:
+        if self.is_users and location is not None:
+            self.analysis.location = location
+
+    def _block(self, name: str, edge: Edge) -> list[Edge]:
+        state, env = edge.state, self.env
+        for phi, value in zip(self.shape.phis[name], edge.values, strict=True):
+            env[phi.name] = value
+        for made in self.shape.bodies[name]:
+            self.block = name
+            self.at(made.location)
+            result = call(self, made, state) if made.op == "call" else execute(self, made, state)
+            if result is None:
+                return []
+            if made in self.shape.wrapping:
+                result = arithmetic.wrap(result, made.type.bits, state.facts)
+            env[made.name] = result
+            if result.flags & CODE and self.is_users and not result.flags & UNKNOWN:
+                self._note_code(made, result)
+            if self.is_users and made.name in self.function.variables and made.type.kind != "pointer":
+                self.analysis.names.setdefault(result, self.function.variables[made.name])
+        last = self.function.blocks[name].body[-1]
+        self.at(last.location)
+        if last.op == "ret":
+            return [Edge(name, "", state, [self.value(last.operands[0]) if last.operands else ZERO])]
+        return self._branch(name, last, state)
+
+    def _note_code(self, made: Instruction, result: Poly) -> None:
+        if not any(self.value(operand).flags & CODE for operand in made.operands):
+            for atom in result.atoms():
+                if atom.op in ("apply", "read") and made.location is not None:
+                    self.analysis.code[made.location] = atom.op, atom.data
+
+    def _cases(self, last: Instruction, state: State) -> list[tuple[Atom, str]]:
+        """Tests to make in turn, each with where it leads."""
+        if not last.operands:
+            return [(TRUE, last.detail[0])]
+        subject = self.value(last.operands[0])
+        if last.op == "br":
+            cases = [(as_condition(subject), last.detail[0]), (TRUE, last.detail[1])]
+            swap = last.detail[1] in self.shape.flow.doomed
+            return [(negate(cases[0][0]), last.detail[1]), (TRUE, last.detail[0])] if swap else cases
+        tests: dict[str, list[Atom]] = {}
+        for label, target in zip(last.operands[1:], last.detail[1:], strict=True):
+            same = arithmetic.compare_integers("eq", subject, self.value(label), label.type.bits, state.facts)
+            tests.setdefault(target, []).append(same)
+        cases = [(logic.any_of(some), target) for target, some in tests.items()]
+        if last.detail[0] in self.shape.flow.doomed:
+            none = negate(logic.any_of(test for test, _ in cases))
+            return [(none, last.detail[0]), *cases[:-1], (TRUE, cases[-1][1])]
+        return [*cases, (TRUE, last.detail[0])]
+
+    def _branch(self, name: str, last: Instruction, state: State) -> list[Edge]:
+        edges = []
+        for written, target in self._cases(last, state):
+            test = state.facts.decide(written)
+            if target in self.shape.flow.doomed:
+                # As written: an assertion that the default assumptions imply may widen them.
+                check = Check(THROWS, self.analysis.location, self.is_users)
+                self.count(check, bracket(written if self.is_users else test), state)
+                state.facts = state.facts.assume(negate(test))
+            elif test is not FALSE:
+                taken = state if test is TRUE else state.taking(test)
+                edges.append(Edge(name, target, taken, self._incoming(name, target)))
+                if test is not TRUE:
+                    state = state.taking(negate(test))
+                    self._note_branch(last, test)
+            if test is TRUE:
+                break
+        return edges
+
+    def _note_branch(self, last: Instruction, test: Atom) -> None:
+        loop = self.region.loop
+        leaves = loop is not None and not loop.blocks.issuperset(last.detail)
+        if self.is_users and last.location is not None and not leaves:
+            for side in (test, negate(test)):
+                for literal in {side, *logic.conjuncts(side)}:
+                    self.analysis.branches[literal] = last.location, test
+
+    def _incoming(self, source: str, target: str) -> list[Poly]:
+        return [self.value(phi.operands[phi.detail.index(source)]) for phi in self.shape.phis[target]]

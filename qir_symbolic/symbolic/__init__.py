@@ -1,0 +1,1 @@
+"""Formulas, and sums, bounds and facts about them. Nothing here knows of LLVM."""

@@ -1,0 +1,74 @@
+"""What stays of a loop or a recursion that has no closed form. All of it can be evaluated.
+
+A binder owns its symbols: they are made for it and never occur free anywhere else, so
+substitution cannot capture them.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from qir_symbolic.errors import Location
+from qir_symbolic.symbolic.terms import (
+    CODE,
+    PARTIAL,
+    SUM,
+    Atom,
+    Poly,
+    evident_sign,
+    is_integer,
+    make,
+)
+
+
+@dataclass(eq=False)
+class Recursion:
+    """A function defined in terms of itself. Its body has no free symbols but its parameters."""
+
+    name: str
+    location: Location | None
+    integer: bool
+    sign: int = 0
+    parameters: tuple[Atom, ...] = ()
+    body: Poly = field(default_factory=lambda: Poly({}))
+
+
+def open_sum(i: Atom, count: Poly, body: Poly, at: Location | None) -> Poly:
+    """The sum of body(i) for 0 <= i < count."""
+    integer, sign = is_integer(body), min(evident_sign(body), 1)
+    return make("sum", (count, body), (i, at), integer=integer, sign=sign, flags=SUM, binds=[i]).poly
+
+
+def search(i: Atom, found: Atom, at: Location | None) -> Poly:
+    """The least i >= 0 at which the condition holds."""
+    flags = CODE | PARTIAL
+    return make("search", (found.poly,), (i, at), integer=True, sign=1, flags=flags, binds=[i]).poly
+
+
+def system(
+    i: Atom,
+    variables: tuple[Atom, ...],
+    starts: tuple[Poly, ...],
+    updates: tuple[Poly, ...],
+    at: Location | None,
+) -> Poly:
+    """Variables that begin at `starts` and become `updates` together on each trip i."""
+    data = (i, variables, at)
+    return make("system", starts + updates, data, flags=CODE | PARTIAL, binds=[i, *variables]).poly
+
+
+def state(of: Poly, position: int, trips: Poly) -> Poly:
+    """The value of one of a system's variables after so many trips."""
+    variable = of.atoms()[0].data[1][position]
+    return make("state", (of, trips), position, integer=variable.integer, sign=variable.sign).poly
+
+
+def call(function: Recursion, args: tuple[Poly, ...]) -> Poly:
+    return make("call", args, function, integer=function.integer, sign=function.sign, flags=CODE | PARTIAL).poly
+
+
+def origin(atom: Atom) -> Location | None:
+    """The loop or function that an atom is left over from."""
+    if atom.op == "call":
+        return atom.data.location  # type: ignore[no-any-return]
+    return atom.data[-1] if atom.op in ("sum", "search", "system") else None

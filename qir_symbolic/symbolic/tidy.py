@@ -1,0 +1,68 @@
+"""Keeps residual code small."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Sequence
+
+from qir_symbolic.symbolic import residual
+from qir_symbolic.symbolic.residual import Recursion
+from qir_symbolic.symbolic.rewrite import Substitution, bound_by, construct, map_atoms, rebuild
+from qir_symbolic.symbolic.terms import OPEN, Atom, Poly
+
+
+def _rewriter(step: Callable[[Atom, tuple[Poly, ...]], Poly]) -> Callable[[Poly], Poly]:
+    """Rebuilds the open atoms from the inside out."""
+    done: dict[Atom, Poly] = {}
+
+    def image(atom: Atom) -> Poly:
+        if atom not in done:
+            done[atom] = step(atom, tuple(map(rewrite, atom.args))) if atom.flags & OPEN else atom.poly
+        return done[atom]
+
+    def rewrite(p: Poly) -> Poly:
+        return map_atoms(p, image)
+
+    return rewrite
+
+
+def without_idle_parameters(functions: Sequence[Recursion]) -> Callable[[Poly], Poly]:
+    """Rewrites calls so that they pass only what their function's value depends on."""
+    used: dict[Recursion, list[int]] = {function: [] for function in functions}
+    while True:
+        lean = {function: dataclasses.replace(function) for function in functions}
+
+        def step(atom: Atom, args: tuple[Poly, ...], lean: dict[Recursion, Recursion] = lean) -> Poly:
+            if atom.op == "call" and atom.data in lean:
+                return residual.call(lean[atom.data], tuple(args[k] for k in used[atom.data]))
+            return rebuild(atom, args)
+
+        rewrite = _rewriter(step)
+        for function, new in lean.items():
+            new.body = rewrite(function.body)
+            new.parameters = tuple(function.parameters[k] for k in used[function])
+        needed = {f: [k for k, p in enumerate(f.parameters) if p in lean[f].body.free] for f in functions}
+        if needed == used:
+            return rewrite
+        used = needed
+
+
+def unifier() -> Callable[[Poly], Poly]:
+    """Makes one of the loops that differ only in their bound symbols, as cost's and error's do."""
+    seen: dict[tuple[object, ...], list[Atom]] = {}
+
+    def step(atom: Atom, args: tuple[Poly, ...]) -> Poly:
+        result = atom.poly if args == atom.args else construct(atom.op, atom.data, args)
+        new = result.atom
+        if new is None or new.op not in ("sum", "search", "system"):
+            return result
+        earlier = seen.setdefault((new.op, new.free, new.size, len(new.args), residual.origin(new)), [])
+        for old in earlier:
+            pairs = list(zip(bound_by(new), bound_by(old), strict=True))
+            renamed = Substitution({mine: theirs.poly for mine, theirs in pairs})
+            if all(a.data[:3] == b.data[:3] for a, b in pairs) and tuple(map(renamed, new.args)) == old.args:
+                return old.poly
+        earlier.append(new)
+        return result
+
+    return _rewriter(step)
