@@ -31,6 +31,7 @@ class Goal:
     method: str = "search"
     seed: int = 0
     ranges: Mapping[str, Range] = field(default_factory=dict)
+    prove: bool = True  # whether to look for a lower bound
 
     @property
     def objective(self) -> str:
@@ -111,7 +112,7 @@ def choose(record: Record, goal: Goal, given: Mapping[str, object], progress: Ca
                 continue
             rivals = [[chosen[group[0]] for group in groups]] if chosen else []
             try:
-                answer = solve(problem, goal.method, goal.seed, rivals, prove=groups is levels[-1])
+                answer = solve(problem, goal.method, goal.seed, rivals, prove=goal.prove and groups is levels[-1])
             except OutOfReachError as nearest:
                 if groups is levels[-1]:
                     raise _out_of_reach(fixed, goal, dict(zip(free, nearest.values, strict=True))) from None

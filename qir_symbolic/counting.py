@@ -57,7 +57,7 @@ def _point(program: Program, request: Request, settings: Settings, every: bool) 
     symbols = [Symbol(p.name, symbol(p.name, integer=p.kind != "real")) for p in program.parameters]
     epsilons = [Symbol(name, Epsilon(name).symbol, (name,)) for name in program.epsilons]
     missing = [p for p in program.parameters if p.name not in given]
-    needed = [p.name for p in missing if every or not p.dont_care]
+    needed = [p.name for p in missing if p.used and (every or not p.dont_care)]
     record: Record | None = None
     if settings.granularity != "type" or (needed and not every):
         parameters = {name: given[name] for name in given.keys() & {p.name for p in program.parameters}}
@@ -78,7 +78,7 @@ def _point(program: Program, request: Request, settings: Settings, every: bool) 
         values.check_parameter(parameter, value)
         if parameter.kind != "real" and not -(2 ** (parameter.bits - 1)) <= value < 2 ** (parameter.bits - 1):
             raise UsageError(f"{parameter.name} = {value} does not fit its type", remedy="use `evaluate`, which has no such limit")
-    return point | {s: 1 for s in symbols if s not in point}, [p.name for p in missing]
+    return point | {s: 1 for s in symbols if s not in point}, [p.name for p in missing if p.used]
 
 
 @contextmanager

@@ -135,12 +135,16 @@ class Inputs:
             raise UsageError(f"{self.options.command} takes one budget", remedy="sweep with `optimize`")
         return found[0] if found else None
 
-    def optimize(self, estimate: api.Estimate, point: Mapping[str, object], budget: Mapping[str, Any], prefix: str = "") -> api.Solution:
-        o, ranges = self.options, {}
-        for name, text in pairs(o.range, "--range", "NAME=LOW:HIGH").items():
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        ranges = {}
+        for name, text in pairs(self.options.range, "--range", "NAME=LOW:HIGH").items():
             low, colon, high = text.partition(":")
             if not colon:
                 raise UsageError(f"cannot read --range '{name}={text}'", remedy="write --range NAME=LOW:HIGH; either end may be left out")
             ranges[name] = float(values.number(name, low or "1e-300")), float(values.number(name, high or "0.99999"))
+        return ranges
+
+    def optimize(self, estimate: api.Estimate, point: Mapping[str, object], budget: Mapping[str, Any], prefix: str = "") -> api.Solution:
+        o, ranges = self.options, self.ranges()
         with limits.time_limit(o.time_limit), progress() as show:
             return estimate.optimize(point, method=o.method, seed=o.seed, ranges=ranges, progress=lambda text: show(prefix + text), **budget)

@@ -40,10 +40,21 @@ def _verdict(choice: Choice) -> str:
     return f"{goal.objective} >= {shown(floor)}, so this is {within}{of}"
 
 
-def headline(choice: Choice) -> str:
+def task(choice: Choice) -> str:
     goal = choice.goal
     at = ", ".join(f"{name} = {show(value)}" for name, value in choice.parameters.items())
-    return f"{choice.record.entry}: least {goal.objective} with {goal.limited} <= {show(goal.budget)}" + (f", at {at}" if at else "")
+    return f"least {goal.objective} with {goal.limited} <= {show(goal.budget)}" + (f", at {at}" if at else "")
+
+
+def headline(choice: Choice) -> str:
+    return f"{choice.record.entry}: {task(choice)}"
+
+
+def comparison_lines(choice: Choice) -> list[str]:
+    lines = []
+    if (factor := gain(choice)) is not None and choice.equal_shares is not None:
+        lines.append(f"Equal shares: {choice.goal.objective} = {shown(choice.equal_shares)}, {factor:.3f} times this")
+    return [*lines, f"Lower bound:  {_verdict(choice)}", f"Method:       {choice.goal.method}, {choice.evaluations:,} evaluations"]
 
 
 def as_text(choice: Choice) -> str:
@@ -54,10 +65,7 @@ def as_text(choice: Choice) -> str:
         note = f"{choice.shares.get(symbol.name, 0):7.2%} of the error" + ("" if symbol.atom in cost.free else ", and costs nothing")
         rows.append(f"{symbol.name:{width}} = {value!r:14} {'  as given' if symbol.name in choice.pinned else note}")
     lines = [headline(choice), "", *(rows or ["There is no epsilon to choose."]), "", *value_lines(choice.record, choice.results), ""]
-    if (factor := gain(choice)) is not None and choice.equal_shares is not None:
-        lines.append(f"Equal shares: {choice.goal.objective} = {shown(choice.equal_shares)}, {factor:.3f} times this")
-    lines.append(f"Lower bound:  {_verdict(choice)}")
-    lines.append(f"Method:       {choice.goal.method}, {choice.evaluations:,} evaluations")
+    lines += comparison_lines(choice)
     return "\n".join([*lines, "", *status_lines(Layout(choice.record))]) + "\n"
 
 

@@ -63,7 +63,7 @@ def formula_lines(layout: Layout) -> list[str]:
     return lines
 
 
-def status_lines(layout: Layout) -> list[str]:
+def status_lines(layout: Layout, assumptions: bool = True) -> list[str]:
     """What kind of answer this is, why, and under which assumptions."""
     record = layout.record
     kinds: dict[str, list[str]] = {}
@@ -72,7 +72,8 @@ def status_lines(layout: Layout) -> list[str]:
     lines = ["; ".join(f"{', '.join(metrics)}: {kind}" for kind, metrics in kinds.items())]
     notes = sorted({note for result in record.results.values() for note in result.bounds + result.residuals})
     lines += [f"  {note.location}: {note.text}" for note in notes]
-    lines.append(wrapped("Assuming:  ", ", ".join(line.replace(" ", "\0") for line in layout.assumption_lines()) or "nothing"))
+    if assumptions:
+        lines.append(wrapped("Assuming:  ", ", ".join(line.replace(" ", "\0") for line in layout.assumption_lines()) or "nothing"))
     lines.append(f"Synthesis: {record.synthesis}")
     lines += [f"Context:   {s.name} is {s.types[0]} under {s.context}" for s in record.needed if s.context]
     return lines + [f"Note:      {note}" for note in record.notes]
@@ -92,8 +93,8 @@ def explanation_lines(record: Record) -> list[str]:
     lines = []
     for found in record.explanations:
         formula = detail(found)
-        if found.kind == "branch":
-            what = f"branch on {formula}" if formula else "branch"
+        if found.kind in ("branch", "operation"):
+            what = f"branch on {formula}" if formula else found.kind
         else:
             unit = "trips" if found.kind == "loop" else "levels"
             count = f"{'at most ' * found.at_most}{formula} {unit}" if formula else f"no formula for its {unit}"

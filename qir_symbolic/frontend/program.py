@@ -44,6 +44,7 @@ class Parameter:
     least: int | None = None  # what its type allows
     most: int | None = None
     bits: int = 64
+    used: bool = True  # whether the entry mentions it at all
 
 
 @dataclass

@@ -16,6 +16,7 @@ from qir_symbolic import limits
 from qir_symbolic.native import Floats
 from qir_symbolic.optimize.enclosure import Enclosure, can_enclose
 from qir_symbolic.optimize.problem import Problem
+from qir_symbolic.symbolic.naming import unclipped
 from qir_symbolic.symbolic.terms import ZERO, Atom, Poly, term
 from qir_symbolic.symbolic.tree import Builder, Node
 
@@ -35,7 +36,7 @@ def _domain(problem: Problem) -> tuple[Floats, Floats]:
 def lower_bound(problem: Problem, x: Floats, reached: float) -> float | None:
     """In the problem's scaled units. `reached` is the objective at x, which meets the budget."""
     builder = Builder()
-    trees = [builder.tree(p) for p in problem.formulas]
+    trees = [builder.tree(p) for p in unclipped(problem.formulas)]
     if not all(map(can_enclose, trees)):
         return None
     problem.progress("proving a lower bound")
@@ -106,7 +107,7 @@ class _Boxes:
         least, used = (values.reshape(dimensions, 2, count) for values in self.enclose(*flat))
         least = np.maximum(least, objective)
         with np.errstate(all="ignore"):
-            base = np.maximum(objective, 0)
+            base = np.maximum(objective, -1e300)
             gain = np.maximum((least - base) / (self.target - base), (used - constraint) / (self.problem.limit - constraint))
         score = np.clip(np.nan_to_num(gain), 0, 1).sum(axis=1)
         score[:real] += 1e-6 * (high - low)[:real]

@@ -74,6 +74,7 @@ class Analysis:
         self.code: dict[Location, tuple[str, object]] = {}  # operations that have no formula
         self.names: dict[Poly, str] = {}  # source variables, by their values
         self.location: Location | None = program.location  # the user's line now being followed
+        self.field = ""  # the member that is being read, to name a summary's input after
         self.calls: list[tuple[Function, Instruction]] = []
         self.depth_of: dict[Function, int] = {}  # how much was known at its outermost call
         self.loop_depth = self.steps = self.opaque_calls = 0
@@ -94,6 +95,10 @@ class Analysis:
 
     def is_users(self, at: Location | None) -> bool:
         return at is not None and at.file in self.program.sources
+
+    def wrote(self, function: Function) -> bool:
+        """Whether the user did. An epsilon's constructor comes from a macro of ours."""
+        return self.is_users(function.location) and function.title not in self.program.epsilons
 
     def because(self, text: str, remedy: str = "") -> Cause:
         return Cause(text, self.location, remedy)

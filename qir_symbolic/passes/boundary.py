@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from qir_symbolic.passes.memory import NeedsContextError
 from qir_symbolic.passes.pointers import addresses, new_object, sole_target
 from qir_symbolic.passes.state import Contents, State, unpack
+from qir_symbolic.passes.statics import title_of
 from qir_symbolic.symbolic import arrays, logic
 from qir_symbolic.symbolic.arrays import Slot
 from qir_symbolic.symbolic.epsilons import LARGEST_EPSILON, Epsilon
@@ -38,6 +39,7 @@ class Input(NamedTuple):
     slot: Slot
     kind: Kind
     symbol: Atom | None
+    field: str
 
 
 @dataclass
@@ -106,6 +108,7 @@ class Boundary:
     def take(self, source: int | tuple[int | Atom, int], slot: Slot, name: str) -> Poly:
         if (source, slot) in self.values:
             return self.values[source, slot]
+        field = self.call.frame.analysis.field
         kind, _ = self.call.fetch(source, slot)
         if source in self.widened:
             kind = Kind(None, min(kind.level, self.widened[source]), kind.base)
@@ -118,7 +121,7 @@ class Boundary:
             while len(self.objects) < len(self.call.anchors):
                 self.objects.append(new_object("caller", name))
             value += (kind.base if isinstance(kind.base, Atom) else self.objects[kind.base]).poly
-        self.inputs.append(Input(source, slot, kind, own))
+        self.inputs.append(Input(source, slot, kind, own, field))
         self.values[source, slot] = value
         return value
 
@@ -155,7 +158,11 @@ class Boundary:
             else:
                 return None
         owner = next((owner for owner, array in self.arrays.items() if array is rest.atom), None)
-        return None if owner is None else self.take((self.name_of(owner), offset), slot, f"{owner.data.name}_at{offset}")
+        if owner is None:
+            return None
+        words = [title_of(owner.data.name), self.call.frame.analysis.field]
+        name = "_".join(word for word in words if word.isidentifier() and word != "this") or "captured"
+        return self.take((self.name_of(owner), offset), slot, name)
 
     def expose(self, base: Atom | None) -> None:
         if base is None or self.is_outer(base):

@@ -117,7 +117,7 @@ def _by_value(frame: Frame, made: Instruction, arguments: list[Poly], state: Sta
 
 def _defined(frame: Frame, made: Instruction, function: Function, arguments: list[Poly], state: State) -> Poly | None:
     analysis, at = frame.analysis, function.location
-    users = analysis.is_users(at)
+    users = analysis.wrote(function)
     gate = at is not None and at.file in analysis.program.library and not function.name.startswith('_ZN')
     if not analysis.shape(function).flow.reducible:
         return _abandon(frame, made, function, arguments, state, "jumps into a loop", "use plain loops in place of goto")
@@ -180,7 +180,7 @@ def _attributed(frame: Frame, function: Function, counts: Tally) -> Tally:
     analysis = frame.analysis
     if not analysis.options.breakdown:
         return counts
-    name = function.title if analysis.is_users(function.location) else None
+    name = function.title if analysis.wrote(function) else None
     if name == "operator()" and function.location is not None:
         name = f"lambda_{function.location.line}"
     deepest = max((len(k.path) for k in counts if isinstance(k, Metric) and k.path), default=0)

@@ -129,7 +129,7 @@ class Carried:
             return False
         cells, rest = self.heap.contents(self.before, base)
         sunk = {at: cell for at, cell in cells.items() if at in moved}
-        for home in [h for h in self.variables if not isinstance(h, int) and len(h) == 3 and h[0] is base and h[1] in moved]:
+        for home in [h for h in self.variables if not isinstance(h, int) and len(h) == 3 and h[0] is base and (h[1] in moved or h[1] not in cells)]:
             del self.variables[home]
         for at in set(fresh_cells) - set(moved):
             self._add((base, at, cells[at][0]), base.data.name, cells[at][1], cells[at][0].real)

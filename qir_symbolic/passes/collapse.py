@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _MOST_PASSES = 64
 _SMALL_STEPS = 10_000
+_TINY_STEPS = 600
 
 
 def collapse(frame: Frame, loop: Loop, entry: Edge) -> list[Edge]:
@@ -34,8 +35,13 @@ def collapse(frame: Frame, loop: Loop, entry: Edge) -> list[Edge]:
     lost, guesses = set(heap.lost), heap.guesses
     analysis.loop_depth += 1
     try:
-        outcome = _summarise(frame, loop, entry)
-        steps = limits.UNROLLED_STEPS if outcome is None else _worth_unrolling(outcome, heap.guesses > guesses)
+        # The library's short loops chase pointers through trees and lists, which only running follows.
+        classical = not frame.is_users and not analysis.graph.holds_gates(frame.function.name)
+        outcome = unroll(frame, loop, entry, None, _TINY_STEPS, False) if classical else None
+        steps = 0
+        if outcome is None:
+            outcome = _summarise(frame, loop, entry)
+            steps = limits.UNROLLED_STEPS if outcome is None else _worth_unrolling(outcome, heap.guesses > guesses)
         if steps:
             lost, heap.lost = heap.lost, lost
             guesses, heap.guesses = heap.guesses, guesses
@@ -49,8 +55,9 @@ def collapse(frame: Frame, loop: Loop, entry: Edge) -> list[Edge]:
         analysis.loop_depth -= 1
         analysis.location = at
     assert outcome is not None
-    carries = any(value.number is None and not value.flags & UNKNOWN for edge in outcome.exits for value in edge.values)
-    if at is not None and (has_costs(outcome.tally) or (carries and frame.is_users)):
+    carries = any(value.number is None and not value.flags & (UNKNOWN | CODE) for edge in outcome.exits for value in edge.values)
+    ours = loop.location is not None and loop.location.file in analysis.program.library
+    if at is not None and not ours and (has_costs(outcome.tally) or (carries and frame.is_users)):
         analysis.remarks[at] = Remark("loop", outcome.trips and outcome.trips + _runs_last(frame, loop), outcome.how, outcome.at_most)
     frame.count_all(outcome.tally, entry.state)
     for edge in outcome.exits:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from qir_symbolic.passes.analysis import Remark
 from qir_symbolic.passes.extract import Extraction
 from qir_symbolic.record import Explanation, Result
 from qir_symbolic.symbolic.rewrite import as_condition
@@ -15,6 +16,8 @@ def explanations(found: Extraction, results: dict[str, Result]) -> tuple[Explana
     bounds = {note.location: note.text for result in results.values() for note in result.bounds}
     residuals = {note.location: note.text for result in results.values() for note in result.residuals}
     remarks = found.analyses[1].remarks | found.analyses[0].remarks
+    for at in residuals.keys() - remarks.keys():
+        remarks[at] = Remark("loop" if "loop" in residuals[at] else "operation", None)
     made = []
     for at, remark in sorted(remarks.items()):
         formula = remark.formula

@@ -57,6 +57,8 @@ def call(frame: Frame, made: Instruction, name: str, arguments: list[Poly], stat
     analysis.opaque_calls += name.startswith("_Z")
     if name in _READ_ONLY or _PARSERS.match(name):
         return anything(made.type, cause)
+    if opaque.works_on_strings(name):
+        arguments = [arguments[0], *[ZERO] * (len(arguments) - 1)]
     pointers = [a for a, o in zip(arguments, made.operands[1:], strict=True) if o.type.kind == "pointer"]
     callables = [b.data.name for b in heap.reachable(state, pointers) if b.data.kind == "global"]
     if any(map(analysis.graph.holds_gates, callables)) or analysis.graph.holds_gates(name):

@@ -45,6 +45,8 @@ def execute(frame: Frame, made: Instruction, state: State) -> Poly:
             result += arithmetic.signed(value, operand.type.bits, facts) * stride
         return result
     if op == "load":
+        source = made.operands[0]
+        frame.analysis.field = source.value.rstrip("0123456789").strip("_") if source.kind == "local" else ""
         return _load(frame, values[0], made.type, state)
     if op == "store":
         of = made.operands[0].type
@@ -138,7 +140,7 @@ def _compare_pointers(frame: Frame, predicate: str, a: Poly, b: Poly, state: Sta
         for y in targets(b):
             wild = [t.offset for t in (x, y) if t.base is None and not t.is_null]
             gap = x.offset - y.offset
-            if x.base is y.base and not (wild and gap.flags & UNKNOWN):
+            if x.base is y.base:
                 signed = predicate.replace("u", "s")
                 test = arithmetic.compare_integers(signed, gap, ZERO, 64, state.facts)
             elif predicate in ("eq", "ne") and not wild:

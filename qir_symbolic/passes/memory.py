@@ -84,7 +84,7 @@ class Heap:
         assert result is not None
         if _is_unset(result):
             return unknown(self.because("memory that was never set"), integer=not slot.real)
-        if of.kind == "pointer" and any(t.base is None and t.offset.flags & CODE for t in targets(result)):
+        if of.kind == "pointer" and any(t.base is None and addresses(t.offset) for t in targets(result)):
             return self._unknown_from(result)
         return result
 
@@ -277,6 +277,8 @@ class Heap:
         for at, (slot, value) in (b.cells | a.cells).items():
             if a.cells.get(at) == b.cells.get(at):
                 cells[at] = slot, value
+            elif a.rest != b.rest and not (at in a.cells and at in b.cells):
+                continue  # a write at a variable offset has taken it into the array
             elif all(_fits(side.cells, at, slot) for side in (a, b)):
                 x, y = (self.read(state, base, lift(at), slot) for state in (yes, no))
                 cells[at] = slot, y if _is_unset(x) else x if _is_unset(y) else choose(test, x, y)

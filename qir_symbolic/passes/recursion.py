@@ -52,7 +52,7 @@ class Attempt:
 
     def begin(self, boundary: Boundary) -> None:
         self.boundary, self.recursed = boundary, False
-        for source, slot, _, own in self.inputs:
+        for source, slot, _, own, _ in self.inputs:
             boundary.take(source, slot, own.data[0] if own else "input")
         self.inputs = list(boundary.inputs)
         title, at = self.function.title, self.function.location
@@ -64,7 +64,7 @@ class Attempt:
     def call(self, call: Call) -> tuple[Poly, Tally]:
         self.recursed = True
         arguments, narrow = [], False
-        for source, slot, kind, own in self.inputs:
+        for source, slot, kind, own, _ in self.inputs:
             actual, value = call.fetch(source, slot)
             if actual.base != kind.base:
                 raise NeedsContextError
@@ -83,7 +83,7 @@ class Attempt:
             self.inputs = list(self.boundary.inputs)
             self.keys += [key for key in counts if key not in self.keys]
             raise RestartError(self)
-        parameters = [own for *_, own in self.inputs if own is not None] + self.epsilons
+        parameters = [given.symbol for given in self.inputs if given.symbol is not None] + self.epsilons
         bodies: dict[Key | None, Poly] = {None: result} if None in self.functions else {}
         bodies |= {key: counts.get(key, ZERO) for key in self.keys}
         closed: Tally = {}

@@ -9,13 +9,14 @@ from qir_symbolic.passes.pointers import addresses
 from qir_symbolic.symbolic import arrays, logic
 from qir_symbolic.symbolic.arrays import Slot
 from qir_symbolic.symbolic.bounds import DOWN, UP, Bounder
+from qir_symbolic.symbolic.exits import first_trip
 from qir_symbolic.symbolic.facts import Facts
 from qir_symbolic.symbolic.functions import choose
 from qir_symbolic.symbolic.intervals import finite
 from qir_symbolic.symbolic.recurrences import as_code, closed_form, closure
-from qir_symbolic.symbolic.refine import read, refine
+from qir_symbolic.symbolic.refine import merge_guards, read, refine
 from qir_symbolic.symbolic.rewrite import Substitution, rename, substitute
-from qir_symbolic.symbolic.terms import CODE, ONE, UNKNOWN, ZERO, Atom, Poly, fresh, linear, stamp
+from qir_symbolic.symbolic.terms import CODE, ONE, UNKNOWN, ZERO, Atom, Poly, fresh, is_integer, linear, stamp
 from qir_symbolic.symbolic.unknowns import birth, cause_of, unknown
 
 if TYPE_CHECKING:
@@ -91,6 +92,8 @@ class System:
             variable, update = self.variables[x], refine(known(raw), self.facts)
             if variable.is_array:
                 form = self._array(x, variable.start, update)
+            elif not self._varies(update) and (flag := self._flag(x, variable.start, update)) is not None:
+                form = flag
             elif self._varies(update):
                 form = self._uncertain(x, variable.start, update)
             else:
@@ -107,11 +110,28 @@ class System:
             moving = [b for p in parts for b in addresses(p) if b.data.birth > self.carried.born]
             if (hidden := next((p for p in parts if p.flags & UNKNOWN), None)) is not None or moving:
                 self.carried.heap.lose([*parts, raw])
+                self.carried.heap.guesses += bool(moving) or self.variables[x].is_array
                 cause = self.carried.frame.analysis.because("memory that a loop allocates")
                 value = unknown(cause if hidden is None else cause_of(hidden), integer=x.integer)
                 self.forms[x] = value if self.variables[x].is_array else self._later(x, value)
                 return True
         return False
+
+    def _flag(self, x: Atom, start: Poly, update: Poly) -> Poly | None:
+        """A value that is 0 or 1, and toggles, or changes once and stays."""
+        off, on = (merge_guards(refine(substitute(update, {x: bit}), self.facts)) for bit in (ZERO, ONE))
+        bits = (self.facts.ranges.of(p) for p in (start, off, on))
+        if not x.integer or x not in update.free or not all(low >= 0 and high <= 1 for low, high in bits):
+            return None
+        if not all(map(is_integer, (start, off, on))):
+            return None
+        if self.i not in (on - off).free:
+            return closed_form(x, start, off + x.poly * (on - off), self.i, self.facts)
+        changes = logic.ne(off) if on == ONE else logic.eq(on) if off == ZERO else None
+        if changes is None or (first := first_trip(changes, self.i, self.facts)) is None:
+            return None
+        changed = logic.all_of([first.reached, logic.gt(self.i.poly, first.trip)])
+        return choose(changed, ONE if on == ONE else ZERO, start)
 
     def _later(self, x: Atom, value: Poly) -> Poly:
         return choose(logic.eq(self.i.poly), self.variables[x].start, value)
@@ -132,7 +152,8 @@ class System:
             least, most = as_bit.ranges.of(update)
             if start in (ZERO, ONE) and finite(most) and (least >= 0 and most <= 1 or as_bit.nonnegative(update) and as_bit.nonnegative(1 - update)):
                 low, high = ZERO, ONE
-        return self._later(x, unknown(cause, integer=x.integer, low=low, high=high))
+        value = unknown(cause, integer=x.integer, low=low, high=high)
+        return self._later(x, logic.bracket(logic.ne(value)) if x.integer and (low, high) == (ZERO, ONE) else value)
 
     def _writes(self, x: Atom, array: Poly, when: Atom) -> list[Write] | None:
         atom = array.atom

@@ -76,7 +76,7 @@ class Statics:
         return self._contents[base]
 
     def _initial(self, name: str) -> Contents:
-        variable, title = self.module.variable(name), _title(name)
+        variable, title = self.module.variable(name), title_of(name)
         remedy = "make it const, or pass it to the entry as a parameter"
         if variable.initial is None:
             cause = Cause(f"'{title}', which is defined in a file that was not given", None, remedy)
@@ -95,7 +95,7 @@ class Statics:
         pass
 
 
-def _title(name: str) -> str:
+def title_of(name: str) -> str:
     """The last component of a mangled name."""
     title, at = name, 2
     while name.startswith("_Z") and (found := re.compile(r"\d+").search(name, at)):

@@ -183,7 +183,8 @@ def _match(summary: Summary, call: Call) -> dict[Atom, Poly] | None:
     """The value of each input's symbol at a call, if the summary holds for it."""
     call.anchors.clear()
     images = {}
-    for source, slot, kind, own in summary.inputs:
+    for source, slot, kind, own, member in summary.inputs:
+        call.frame.analysis.field = member
         actual, value = call.fetch(source, slot)
         if not kind.admits(actual) or (kind != actual and source not in summary.widened):
             return None

@@ -84,9 +84,16 @@ class Body:
         self.outcome.exits.append(Edge(edge.source, edge.target, state, list(map(final, edge.values))))
 
 
-def _weaken(c: Atom, hidden: Hidden) -> Atom:
+def _weaken(c: Atom, hidden: Hidden, facts: Facts) -> Atom:
     """True wherever c can be, whatever the hidden atoms are."""
-    return logic.assign(c, lambda part: TRUE if part.op in logic.COMPARISONS and hidden(part) else None)
+
+    def weaker(part: Atom) -> Atom | None:
+        if part.op not in logic.COMPARISONS or not hidden(part):
+            return None
+        most = Bounder(hidden, facts).bound(part.args[0], UP) if part.op in ("ge", "gt") and part.flags & UNKNOWN else None
+        return TRUE if most is None or most.flags & CODE else logic.compare(part.op, most)
+
+    return logic.assign(c, weaker)
 
 
 def _search(body: Body, leave: Atom) -> Poly:
@@ -94,10 +101,16 @@ def _search(body: Body, leave: Atom) -> Poly:
     return residual.search(own, as_condition(found), body.at)
 
 
+def _needs_real_trips(body: Body) -> bool:
+    """Whether a trip's cost may be undefined on a trip that never happens."""
+    varying = (atom for step in body.steps.values() for atom in step.atoms() if body.i in atom.free)
+    return any(atom.flags & CODE and not atom.is_condition for atom in varying)
+
+
 def close(body: Body) -> Outcome:
     stays, facts, i = body.stays, body.facts, body.i
     hidden: Hidden = body.varies
-    if _weaken(stays, hidden) is stays:
+    if _weaken(stays, hidden, facts) is stays:
         end = first_trip(negate(stays), i, facts)
         if stays.flags & UNKNOWN:
             # Exact in terms of an unknown will do, if that unknown has a limit.
@@ -106,7 +119,7 @@ def close(body: Body) -> Outcome:
             hidden = is_unknown
         elif end is not None:
             return _certain(body, end)
-        elif not body.analysis.options.bound or not has_costs(body.steps):
+        elif not body.analysis.options.bound or not has_costs(body.steps) or _needs_real_trips(body):
             return _certain(body, Exit(_search(body, negate(stays)), TRUE))
     return _uncertain(body, hidden)
 
@@ -156,7 +169,7 @@ def _uncertain(body: Body, unknown_part: Hidden) -> Outcome:
     hidden = unknown_part
     if body.analysis.options.bound:
         hidden = lambda atom: unknown_part(atom) or (atom.is_condition and bool(atom.flags & CODE) and i in atom.free)  # noqa: E731
-    may_stay = all_of([_weaken(body.stays, hidden), limit])
+    may_stay = all_of([_weaken(body.stays, hidden, facts), limit])
     end = first_trip(negate(may_stay), i, facts)
     if end is None or (end.trip.flags & UNKNOWN and Bounder(is_unknown, facts).bound(end.trip, UP) is None):
         solvable = [c for c in conjuncts(may_stay) if not c.flags & UNKNOWN and first_trip(negate(c), i, facts)]
@@ -177,7 +190,7 @@ def _uncertain(body: Body, unknown_part: Hidden) -> Outcome:
     outcome.at_most = True
     options = []
     for edge, leaves in zip(body.region.exits, body.leaves, strict=True):
-        may_leave = all_of([_weaken(leaves, hidden), limit if limited(edge.source) else TRUE])
+        may_leave = all_of([_weaken(leaves, hidden, facts), limit if limited(edge.source) else TRUE])
         ends = facts.assume(may_leave).decide(may_stay)
         if ends is FALSE:
             possible = settle(Substitution({i: most}).condition(may_leave), facts)

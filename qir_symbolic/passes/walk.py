@@ -38,7 +38,7 @@ class Frame:
     def __init__(self, analysis: Analysis, function: Function, heap: Heap) -> None:
         self.analysis, self.function, self.heap = analysis, function, heap
         self.shape = analysis.shape(function)
-        self.is_users = analysis.is_users(function.location)
+        self.is_users = analysis.wrote(function)
         self.env: dict[str, Poly] = {}
         self.variables: list[Atom] = []
         self.region = Region(None)

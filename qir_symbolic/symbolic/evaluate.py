@@ -156,7 +156,16 @@ class Evaluator:
         value = scope.values.get(atom)
         if value is None:
             value = scope.values[atom] = self._compute(atom, scope)
+        elif type(value) is UndefinedError:
+            raise value
         return value
+
+    def _carried(self, p: Poly, scope: _Scope) -> Value:
+        """A loop may carry a value that is undefined, as long as it does not use it."""
+        try:
+            return self._poly(p, scope)
+        except UndefinedError as undefined:
+            return undefined
 
     def _step(self, atom: Atom) -> None:
         self.steps -= 1
@@ -177,7 +186,8 @@ class Evaluator:
         op = atom.op
         if (special := _LAZY.get(op)) is not None:
             return special(self, atom, scope)
-        args = [self._poly(arg, scope) for arg in atom.args]
+        stored = {"table": 1, "write": 2}.get(op, len(atom.args))  # from here on, values that may go unread
+        args = [(self._poly if k < stored else self._carried)(arg, scope) for k, arg in enumerate(atom.args)]
         match op:
             case "ge" | "gt" | "eq" | "ne":
                 return int(holds(op, args[0]))
@@ -209,9 +219,12 @@ class Evaluator:
                 return self._state(atom, args[0], args[1])
             case "read":
                 try:
-                    return args[0].read(args[1], atom.data)
+                    value = args[0].read(args[1], atom.data)
                 except UnreadableError as reason:
-                    raise UndefinedError(str(reason)) from None
+                    value = UndefinedError(str(reason))
+                if type(value) is UndefinedError:
+                    raise value
+                return value
             case "slack" | "false" | "true":
                 return int(op == "true")
             case "undefined":
@@ -254,7 +267,7 @@ class Evaluator:
         return trip
 
     def _system(self, atom: Atom, scope: _Scope) -> Value:
-        starts = [self._poly(start, scope) for start in atom.args[: len(atom.args) // 2]]
+        starts = [self._carried(start, scope) for start in atom.args[: len(atom.args) // 2]]
         return atom, scope, [starts]
 
     def _state(self, atom: Atom, run: Value, trips: int) -> Value:
@@ -265,14 +278,16 @@ class Evaluator:
         while len(history) <= trips:
             self._step(system)
             now = _Scope({i: len(history) - 1, **dict(zip(variables, history[-1], strict=True))}, scope)
-            history.append([self._poly(update, now) for update in system.args[len(variables) :]])
+            history.append([self._carried(update, now) for update in system.args[len(variables) :]])
             if any(type(x) is int and x.bit_length() > limits.NUMBER_BITS for x in history[-1]):
                 raise LimitError(
                     f"a value in this loop grows past {limits.NUMBER_BITS} bits",
                     residual.origin(system),
                     "if it is meant to wrap around, mask it or take a remainder",
                 )
-        return history[trips][atom.data]
+        if type(value := history[trips][atom.data]) is UndefinedError:
+            raise value
+        return value
 
     def _call(self, atom: Atom, args: tuple[Value, ...]) -> Value:
         function = atom.data

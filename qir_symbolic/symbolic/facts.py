@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from qir_symbolic import limits
-from qir_symbolic.symbolic import logic
+from qir_symbolic.symbolic import logic, samples
 from qir_symbolic.symbolic.elimination import Row, contradictory, row
 from qir_symbolic.symbolic.functions import floor, multiply, raise_to
 from qir_symbolic.symbolic.intervals import ANYTHING, INF, Interval, Ranges
@@ -106,6 +106,14 @@ class Facts:
         return [logic.gt(p) for p in (c.args[0], -c.args[0]) if self.nonnegative(p)]
 
     @functools.cached_property
+    def _points(self) -> list[int]:
+        """The sample points at which the facts hold."""
+        points = list(range(samples.COUNT)) if self.parent is None else self.parent._points
+        for c in self.known[len(self.parent.known) if self.parent else 0 :]:
+            points = [k for k in points if samples.of_atom(c)[k] == 1]
+        return points
+
+    @functools.cached_property
     def _linear(self) -> list[Inequality]:
         return [found for c in self.known for found in _inequalities(c)]
 
@@ -196,6 +204,8 @@ class Facts:
     def _search(self, p: Poly, strict: bool) -> bool:
         if evident_sign(p) > strict:
             return True
+        if samples.breaks(p, strict, self._points):
+            return False
         low, high = self.ranges.of(p)
         if low > 0 or (low == 0 and not strict):
             return True

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -26,7 +26,7 @@ from qir_symbolic.symbolic.terms import (
 from qir_symbolic.symbolic.tree import Builder
 
 _NAMEABLE = {"floor", "ceiling", "min", "max", "mod", "log2", "hold", "apply"}
-_LARGEST_TO_REWRITE = 1500
+_LARGEST_TO_REWRITE = 700
 _LONG = 7
 
 
@@ -72,9 +72,9 @@ class Named:
         return ordered
 
 
-def name_parts(formulas: Mapping[str, Poly], variables: Mapping[Poly, str], taken: Iterable[str]) -> Named:
+def name_parts(formulas: Mapping[str, Poly], variables: Mapping[Poly, str], taken: Iterable[str], effort: int = 1) -> Named:
     named = Named(dict(formulas), set(taken))
-    if sum(p.size for p in formulas.values()) < _LARGEST_TO_REWRITE:
+    if sum(p.size for p in formulas.values()) < _LARGEST_TO_REWRITE * effort:
         _source_variables(named, variables)
         _clipped_ranges(named)
         _declaration_counts(named)
@@ -104,11 +104,11 @@ def _length(polys: Iterable[Poly]) -> int:
     return sum(builder.tree(p).size for p in polys)
 
 
-def _clipped_ranges(named: Named) -> None:
+def _clipped_ranges(named: Named, least_saving: int = 3) -> None:
     """Write max(0, a - b) as a - min(a, b), where (min - a)*(min - b) = 0 then shortens things."""
     for atom in [a for a in walk(named.formulas.values()) if a.op == "max" and len(a.args) == 2][:4]:
         gap = atom.args[1] - atom.args[0]
-        best, chosen = _length(named.formulas.values()) - 3, None
+        best, chosen = _length(named.formulas.values()) - least_saving, None
         for b in (x for x in gap.atoms() if abs(gap.terms.get(((x, 1),), 0)) == 1):
             high = atom.args[gap.terms[((b, 1),)] < 0]
             a = 2 * high - atom.args[0] - atom.args[1] + b.poly
@@ -117,6 +117,14 @@ def _clipped_ranges(named: Named) -> None:
             if (length := _length(substitute(p, {t: minimum(a, b.poly)}) for p in trial.values())) < best:
                 best, chosen = length, {key: substitute(p, {t: minimum(a, b.poly)}) for key, p in trial.items()}
         named.formulas = chosen or named.formulas
+
+
+def unclipped(formulas: Sequence[Poly]) -> list[Poly]:
+    """The same formulas, in a form with less cancellation if there is one."""
+    named = Named({str(position): p for position, p in enumerate(formulas)}, set())
+    if sum(p.size for p in formulas) < _LARGEST_TO_REWRITE:
+        _clipped_ranges(named, 0)
+    return list(named.formulas.values())
 
 
 def _reduced(p: Poly, t: Atom, a: Poly, b: Atom) -> Poly:

@@ -31,6 +31,7 @@ from qir_symbolic.symbolic.series import is_smooth, series
 from qir_symbolic.symbolic.spans import Span, solve
 from qir_symbolic.symbolic.terms import (
     ONE,
+    OPEN,
     SUM,
     ZERO,
     Atom,
@@ -65,10 +66,16 @@ def sum_closed(body: Poly, i: Atom, count: Poly, facts: Facts) -> tuple[Poly, Po
     """The sum of the terms that have a closed form, and the terms that have none."""
     body = refine(body, facts.assume(lt(i.poly, count)))
     closed, rest = [], []
-    whole_range = Span(lows=(ZERO,), highs=(count,))
+    whole_range, trips = Span(lows=(ZERO,), highs=(count,)), count.number
+    short = type(trips) is int and trips <= limits.UNROLLED_TRIPS
+    # A lookup in a table has a case for each entry: adding up the trips is then the shorter way.
+    listed = short and sum(atom.op in logic.COMPARISONS for atom in walk([body], lambda a: i in a.free)) > 3
     for rough, smooth in _by_rough_part(body, i).items():
         if not rough:
             closed.append(series(smooth, i, ZERO, count, facts))
+            continue
+        if listed or any(atom.flags & OPEN and i in atom.free for atom in walk([term(rough)]) if atom.op not in _TRANSPARENT):
+            rest.append(term(rough) * smooth)
             continue
         for scale, piece in _factored(term(rough) * smooth, i):
             try:
@@ -76,9 +83,8 @@ def sum_closed(body: Poly, i: Atom, count: Poly, facts: Facts) -> tuple[Poly, Po
             except _NoClosedFormError:
                 rest.append(scale * piece)
     left = total(rest)
-    trips = count.number
-    if left.terms and type(trips) is int and trips <= limits.UNROLLED_TRIPS:
-        closed += [refine(substitute(left, {i: lift(trip)}), facts) for trip in range(trips)]
+    if left.terms and short:
+        closed += [refine(substitute(left, {i: lift(trip)}), facts) for trip in range(int(count.constant))]
         left = ZERO
     return total(closed), left
 

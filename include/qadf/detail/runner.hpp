@@ -14,7 +14,7 @@ inline std::FILE* report = nullptr;
 inline std::clock_t began = 0;  // once the arguments are made
 
 inline const char* given(const std::string& name) {
-  const char* text = std::getenv(("QADF_" + name).c_str());
+  const char* text = std::getenv((std::string("QADF_") + name).c_str());
   return text ? text : "";
 }
 
@@ -57,7 +57,7 @@ class Recorder : public Backend {
   explicit Recorder(std::FILE* out) : out_(out) {}
   long long measured = 0;
 
-  bool accepts(GateKind) const override { return !out_ || !decompose_; }
+  bool accepts(GateKind kind) const override { return whole_ >> static_cast<int>(kind) & 1; }
   void apply(const Gate& gate) override { write(static_cast<int>(gate.kind), gate); }
 
   bool measure(int qubit) override {
@@ -86,7 +86,7 @@ class Recorder : public Backend {
 
   std::FILE* out_;
   long long room_ = std::strtoll(given("MAX_GATES"), nullptr, 10);
-  bool decompose_ = *given("DECOMPOSE");
+  long long whole_ = std::strtoll(given("WHOLE"), nullptr, 10);  // a bit for each kind
   std::string pattern_ = given("OUTCOMES");
   std::uint64_t seed_ = std::strtoull(given("SEED"), nullptr, 10);
 };

@@ -26,10 +26,10 @@ namespace qadf::detail {
 inline void count_trip(std::nullptr_t, long long, const char*, int) {}
 
 inline void count_trip(long long& trips, long long limit, const char* file, int line) {
-  if (++trips > limit)
-    fail("this loop ran past its stated limit of " + std::to_string(limit) +
-             "\nraise Q_MAX_ITERATIONS, or choose other measurement outcomes with --outcomes",
-         file, line);
+  if (++trips <= limit) return;
+  char text[80];
+  std::snprintf(text, sizeof text, "this loop ran past its stated limit of %lld\n", limit);
+  fail(std::string(text) + "raise Q_MAX_ITERATIONS, or choose other outcomes with --outcomes", file, line);
 }
 
 inline void black_box(const char* file, int line) {

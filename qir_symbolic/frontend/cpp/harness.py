@@ -34,6 +34,7 @@ def _template(of: Type) -> str:
 class Harness:
     entry: Definition
     taken: set[str]
+    to_run: bool
     lines: list[str] = field(default_factory=list)
     parameters: list[Parameter] = field(default_factory=list)
     data: list[str] = field(default_factory=list)
@@ -41,17 +42,21 @@ class Harness:
     opaque: list[str] = field(default_factory=list)
     at: Location | None = None
     dont_care: bool = False
+    used: bool = True
 
     def source(self) -> str:
         function = self.entry.cursor
         arguments = []
+        inside = function.walk_preorder() if self.to_run else ()
+        mentioned = {c.spelling for c in inside if c.kind in (CursorKind.DECL_REF_EXPR, CursorKind.VARIABLE_REF)}
         for position, argument in enumerate(function.get_arguments()):
             self.at, self.dont_care = location_of(argument), has_mark(argument, "qadf.dont_care")
             name = argument.spelling or f"argument{position + 1}"
+            self.used = name in mentioned or not self.to_run
             arguments.append(self._argument(argument.type.get_canonical(), name))
         target = f"::{self.entry.name}"
         if function.kind == CursorKind.CXX_METHOD and not function.is_static_method():
-            self.at, self.dont_care = location_of(function), False
+            self.at, self.dont_care, self.used = location_of(function), False, True
             owner = self._object(function.semantic_parent.type.get_canonical(), "", 0)
             target = f"{owner}.{target}"
         body = "".join(f"  {line}\n" for line in self.lines)
@@ -86,7 +91,7 @@ class Harness:
     def _input(self, name: str, kind: str, least: int | None = None, most: int | None = None, bits: int = 64) -> str:
         name = symbol_name(name, self.taken)
         self.taken.add(name)
-        self.parameters.append(Parameter(name, kind, self.at, self.dont_care, least, most, bits))
+        self.parameters.append(Parameter(name, kind, self.at, self.dont_care, least, most, bits, self.used))
         return quoted(name)
 
     def _note_elements(self, element: Type, name: str) -> None:

@@ -79,7 +79,7 @@ def _rewrite(sources: list[Source], request: Request, scratch: Path) -> Prepared
         error.sources = texts
         raise
     marks, sites = rewrite.marked_calls(found) if request.mark_calls else ([], [])
-    harness = Harness(entry, set(found.epsilons))
+    harness = Harness(entry, set(found.epsilons), request.to_run)
     at = parse.location_of(entry.cursor)
     call = f"#line 1 \"<entry>\"\n#include <qadf/epsilons.hpp>\n{harness.source()}"
     pasted = re.sub(r"#include <(qadf/detail/entry.hpp)>", lambda m: (toolchain.INCLUDE / m[1]).read_text(), call)

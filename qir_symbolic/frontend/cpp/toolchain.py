@@ -38,7 +38,8 @@ def zig() -> Path:
 
 def base_flags(std: str, *, analysis: bool) -> list[str]:
     """Flags for one fixed target, so that an answer does not depend on the machine."""
-    folders = [MODEL] * analysis + [zig().parent / "lib" / name for name in _SYSTEM]
+    folders = [MODEL / "vector"] * analysis + [MODEL / "string"]
+    folders += [zig().parent / "lib" / name for name in _SYSTEM]
     return [
         *("--target=x86_64-linux-musl", f"-std={std}", "-nostdinc", "-w"),
         *("-fno-math-errno", "-ffp-contract=off"),

@@ -1,0 +1,1 @@
+"""The paper's third program: the user's own, run with chosen epsilons, its gates written down."""

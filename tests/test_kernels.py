@@ -1,0 +1,42 @@
+"""Every case in tests/kernels against real runs, in both forms.
+
+A case starts with `//// KIND: title`. It is a kernel's body, after any helpers and a line `////`.
+closed: exact, with no sum or code. open: exact. worst: a bound that some run reaches. bound: a bound.
+"""
+
+import functools
+import re
+from pathlib import Path
+
+import pytest
+
+from tests.runs import METRICS, estimate_of, faults, kernel, real_counts
+
+
+@functools.cache
+def cases(name):
+    text = (Path(__file__).parent / "kernels" / f"{name}.cpp").read_text()
+    found = {}
+    for kind, title, code in re.findall(r"^//// (\w+): (.*)\n((?:(?!//// \w).*\n)*)", text, re.M):
+        before, _, body = code.rpartition("////\n")
+        found[title] = kind, kernel(body, before)
+    return found
+
+
+@functools.cache
+def counts(name):
+    return dict(zip(cases(name), real_counts([source for _, source in cases(name).values()]), strict=True))
+
+
+NAMES = sorted(path.stem for path in (Path(__file__).parent / "kernels").glob("*.cpp"))
+
+
+@pytest.mark.parametrize(("name", "title"), [(name, title) for name in NAMES for title in cases(name)])
+def test_formulas_match_real_runs(name, title):
+    (kind, source), real = cases(name)[title], counts(name)[title]
+    exact = estimate_of(source)
+    assert faults(exact, real, tight=kind != "bound")[:2] == []
+    assert all(map(exact.is_exact, METRICS)) == (kind in ("closed", "open"))
+    if kind in ("closed", "worst"):
+        assert all(map(exact.is_closed, METRICS))
+    assert faults(estimate_of(source, form="bound"), real)[:2] == []
