@@ -53,8 +53,12 @@ def extract(
     """
     from qir_symbolic.pipeline import Compiled
 
-    request = request_for(paths, source, language, entry, include, define, std, compile_commands, granularity)
-    settings = settings_for(metrics, form, granularity, synthesis, assume, values or {}, breakdown, time_limit)
+    request = request_for(
+        paths, source, language, entry, include, define, std, compile_commands, granularity
+    )
+    settings = settings_for(
+        metrics, form, granularity, synthesis, assume, values or {}, breakdown, time_limit
+    )
     compiled = Compiled(request, settings.seconds)
     return Estimate(compiled.analyse(settings), compiled)
 
@@ -78,7 +82,10 @@ class Estimate:
 
     def _result(self, metric: str) -> Result:
         if metric not in self._record.results:
-            raise UsageError(f"this estimate has no metric '{metric}'", remedy=f"it has {', '.join(self.metrics)}; extract it again for others")
+            raise UsageError(
+                f"this estimate has no metric '{metric}'",
+                remedy=f"it has {', '.join(self.metrics)}; extract it again for others",
+            )
         return self._record.results[metric]
 
     @property
@@ -114,7 +121,9 @@ class Estimate:
         from qir_symbolic.export.expression import to_sympy
 
         require_formulas({metric: self._result(metric)}, self._record, "a sympy expression")
-        return to_sympy(self._layout.whole(self._layout.formulas[metric]), Dialect(self._layout.names))
+        return to_sympy(
+            self._layout.whole(self._layout.formulas[metric]), Dialect(self._layout.names)
+        )
 
     def leading_term(self, parameter: str, metric: str = "T") -> str:
         """How a metric grows with one parameter, or as one epsilon shrinks, as in "O(n^2)"."""
@@ -125,7 +134,10 @@ class Estimate:
     def evaluate(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> dict[str, Any]:
         """Each metric's value. Numbers give numbers, with whole counts exact; arrays give arrays."""
         given = {**(values or {}), **more}
-        if any(isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) for value in given.values()):
+        if any(
+            isinstance(value, list | tuple | range) or getattr(value, "ndim", 0)
+            for value in given.values()
+        ):
             from qir_symbolic.sweeps import evaluate_arrays
 
             return evaluate_arrays(self._record, given, self._sweeps)
@@ -159,9 +171,18 @@ class Estimate:
         if budget < 0:
             raise UsageError("the budget is negative")
         limited = metric if max_error is None else ERROR
-        goal = Goal(metric, limited, budget, choices.one_of("method", method, choices.METHODS), seed, ranges or {})
+        goal = Goal(
+            metric,
+            limited,
+            budget,
+            choices.one_of("method", method, choices.METHODS),
+            seed,
+            ranges or {},
+        )
         given = {**(values or {}), **more}
-        return Solution(with_room(lambda: choose(self._record, goal, given, progress or (lambda _: None))))
+        return Solution(
+            with_room(lambda: choose(self._record, goal, given, progress or (lambda _: None)))
+        )
 
     def breakdown(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> str:
         """Each metric by call path: formulas, or a tree of percentages if every symbol has a value."""
@@ -182,7 +203,10 @@ class Estimate:
 
     def save(self, path: PathLike, format: str | None = None) -> None:
         """Write a file, in the format that its extension names. `load` reads JSON back."""
-        files.write(Path(path), self.export(choices.format_for(Path(path), format, choices.ESTIMATE_FORMATS)))
+        files.write(
+            Path(path),
+            self.export(choices.format_for(Path(path), format, choices.ESTIMATE_FORMATS)),
+        )
 
     def __repr__(self) -> str:
         return self.export()
@@ -239,10 +263,15 @@ class Solution:
             "csv": lambda choice: tables.as_csv([solution.row(choice)]),
             "header": solution.as_header,
         }
-        return with_room(lambda: renderers[choices.one_of("format", format, renderers)](self._choice))
+        return with_room(
+            lambda: renderers[choices.one_of("format", format, renderers)](self._choice)
+        )
 
     def save(self, path: PathLike, format: str | None = None) -> None:
-        files.write(Path(path), self.export(choices.format_for(Path(path), format, choices.SOLUTION_FORMATS)))
+        files.write(
+            Path(path),
+            self.export(choices.format_for(Path(path), format, choices.SOLUTION_FORMATS)),
+        )
 
     def __repr__(self) -> str:
         return self.export()

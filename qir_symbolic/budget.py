@@ -10,7 +10,15 @@ from typing import TYPE_CHECKING
 
 from qir_symbolic import values
 from qir_symbolic.errors import Error, UsageError
-from qir_symbolic.evaluation import Quantity, evaluate_all, evaluate_record, point_of, quantity, shown, specialised
+from qir_symbolic.evaluation import (
+    Quantity,
+    evaluate_all,
+    evaluate_record,
+    point_of,
+    quantity,
+    shown,
+    specialised,
+)
 from qir_symbolic.record import ERROR, Record, Symbol
 from qir_symbolic.symbolic.evaluate import evaluate
 from qir_symbolic.symbolic.logic import bracket
@@ -57,13 +65,22 @@ class Choice:
 
 def _ranges(goal: Goal, record: Record, free: Sequence[Symbol]) -> list[Range | None]:
     epsilons = [s for s in record.symbols if s.is_epsilon]
-    ends = [values.assign({name: Fraction(span[k]) for name, span in goal.ranges.items()}, epsilons) for k in (0, 1)]
+    ends = [
+        values.assign({name: Fraction(span[k]) for name, span in goal.ranges.items()}, epsilons)
+        for k in (0, 1)
+    ]
     if reversed_ := [name for name, (low, high) in goal.ranges.items() if low > high]:
         raise UsageError(f"the range of {reversed_[0]} is empty", remedy="write it as LOW:HIGH")
     return [(float(ends[0][s]), float(ends[1][s])) if s in ends[0] else None for s in free]
 
 
-def _problem(record: Record, goal: Goal, groups: Sequence[Sequence[Symbol]], ranges: Mapping[Symbol, Range | None], progress: Callable[[str], None]) -> Problem | None:
+def _problem(
+    record: Record,
+    goal: Goal,
+    groups: Sequence[Sequence[Symbol]],
+    ranges: Mapping[Symbol, Range | None],
+    progress: Callable[[str], None],
+) -> Problem | None:
     """The epsilons of a group share one value. None if their ranges leave them none to share."""
     from qir_symbolic.optimize.problem import Problem
 
@@ -76,11 +93,21 @@ def _problem(record: Record, goal: Goal, groups: Sequence[Sequence[Symbol]], ran
         return None
     # Values that break an assumption, or make the program fail, are over any budget.
     atoms = {s.atom for group in groups for s in group}
-    broken = total(1 - bracket(a.holds) for a in record.assumptions if a.holds.free and a.holds.free <= atoms)
+    broken = total(
+        1 - bracket(a.holds) for a in record.assumptions if a.holds.free and a.holds.free <= atoms
+    )
     constraint = record.results[goal.limited].formula + broken * (2 * abs(goal.budget) + 1)
     objective = record.results[goal.objective].formula
     variables = [group[0].atom for group in groups]
-    return Problem(variables, merged(objective), merged(constraint), goal.budget, spans, goal.limited == ERROR, progress)
+    return Problem(
+        variables,
+        merged(objective),
+        merged(constraint),
+        goal.budget,
+        spans,
+        goal.limited == ERROR,
+        progress,
+    )
 
 
 def _groupings(free: Sequence[Symbol]) -> list[list[list[Symbol]]]:
@@ -92,13 +119,22 @@ def _groupings(free: Sequence[Symbol]) -> list[list[list[Symbol]]]:
     return list({len(level): level for level in levels}.values())
 
 
-def choose(record: Record, goal: Goal, given: Mapping[str, object], progress: Callable[[str], None] = lambda _: None) -> Choice:
+def choose(
+    record: Record,
+    goal: Goal,
+    given: Mapping[str, object],
+    progress: Callable[[str], None] = lambda _: None,
+) -> Choice:
     point = point_of(record, given)
     values.require([s.name for s in record.needed if not s.is_epsilon and s not in point])
     fixed = specialised(record, point)
     free = [s for s in fixed.needed if s.is_epsilon]
     ranges = dict(zip(free, _ranges(goal, record, free), strict=True))
-    pinned = {s.name: float(fixed.values[s.name]) for s in record.symbols if s.is_epsilon and s.name in fixed.values}
+    pinned = {
+        s.name: float(fixed.values[s.name])
+        for s in record.symbols
+        if s.is_epsilon and s.name in fixed.values
+    }
     chosen: dict[Symbol, float] = {}
     shares: dict[str, float] = {}
     floor = equal = None
@@ -112,27 +148,55 @@ def choose(record: Record, goal: Goal, given: Mapping[str, object], progress: Ca
                 continue
             rivals = [[chosen[group[0]] for group in groups]] if chosen else []
             try:
-                answer = solve(problem, goal.method, goal.seed, rivals, prove=goal.prove and groups is levels[-1])
+                answer = solve(
+                    problem,
+                    goal.method,
+                    goal.seed,
+                    rivals,
+                    prove=goal.prove and groups is levels[-1],
+                )
             except OutOfReachError as nearest:
                 if groups is levels[-1]:
-                    raise _out_of_reach(fixed, goal, dict(zip(free, nearest.values, strict=True))) from None
+                    raise _out_of_reach(
+                        fixed, goal, dict(zip(free, nearest.values, strict=True))
+                    ) from None
                 continue
             finally:
                 evaluations += problem.evaluations
-            chosen = {s: value for group, value in zip(groups, answer.values, strict=True) for s in group}
+            chosen = {
+                s: value for group, value in zip(groups, answer.values, strict=True) for s in group
+            }
         shares = {s.name: part for s, part in zip(free, answer.parts, strict=True)}
         floor = None if answer.lower_bound is None else quantity(answer.lower_bound)
-        equal = answer.equal_values and _at(fixed, dict(zip(free, answer.equal_values, strict=True)))[goal.objective]
+        equal = (
+            answer.equal_values
+            and _at(fixed, dict(zip(free, answer.equal_values, strict=True)))[goal.objective]
+        )
     elif evaluate(fixed.results[goal.limited].formula - goal.budget) > 0:
         raise _out_of_reach(fixed, goal, {})
     results = _at(fixed, chosen)
     # The program may declare an epsilon that no result needs at these sizes, and then wants a value.
-    idle = {s.name: min(chosen.values(), default=0.5) for s in record.needed if s.is_epsilon and s not in chosen}
+    idle = {
+        s.name: min(chosen.values(), default=0.5)
+        for s in record.needed
+        if s.is_epsilon and s not in chosen
+    }
     parameters = {name: value for name, value in fixed.values.items() if name not in pinned}
     epsilons = idle | pinned | {s.name: value for s, value in chosen.items()}
     ordered = {s.name: epsilons[s.name] for s in record.symbols if s.name in epsilons}
     floor = floor if free else results[goal.objective]
-    return Choice(record, goal, parameters, ordered, tuple(pinned), shares, results, floor, equal or None, evaluations)
+    return Choice(
+        record,
+        goal,
+        parameters,
+        ordered,
+        tuple(pinned),
+        shares,
+        results,
+        floor,
+        equal or None,
+        evaluations,
+    )
 
 
 def _at(record: Record, chosen: Mapping[Symbol, float]) -> dict[str, Quantity]:
@@ -147,5 +211,10 @@ def _out_of_reach(record: Record, goal: Goal, nearest: Mapping[Symbol, float]) -
     return Error(
         f"the budget cannot be met: {goal.limited} must be at most {values.show(goal.budget)}, "
         f"and the best that can be reached is {shown(best)}",
-        remedy=f"raise {option}" + (", or free an epsilon that is set or limited" if goal.ranges or any(s.is_epsilon and s.name in record.values for s in record.symbols) else ""),
+        remedy=f"raise {option}"
+        + (
+            ", or free an epsilon that is set or limited"
+            if goal.ranges or any(s.is_epsilon and s.name in record.values for s in record.symbols)
+            else ""
+        ),
     )

@@ -37,5 +37,8 @@ def format_for(path: Path | None, chosen: str | None, formats: tuple[str, ...]) 
     found = "qref" if path.name.endswith(".qref.json") else _SUFFIXES.get(path.suffix.lower())
     if found is None or found not in formats:
         suffixes = ", ".join(suffix for suffix, name in _SUFFIXES.items() if name in formats)
-        raise UsageError(f"'{path.suffix}' does not name a format here", remedy=f"use one of {suffixes}, or give --format")
+        raise UsageError(
+            f"'{path.suffix}' does not name a format here",
+            remedy=f"use one of {suffixes}, or give --format",
+        )
     return found

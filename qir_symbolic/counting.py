@@ -17,8 +17,8 @@ from qir_symbolic.frontend import runnable
 from qir_symbolic.frontend.program import Program, Request
 from qir_symbolic.frontend.running import Report, run
 from qir_symbolic.pipeline import Compiled
-from qir_symbolic.settings import Settings
 from qir_symbolic.record import Record, Symbol
+from qir_symbolic.settings import Settings
 from qir_symbolic.symbolic.epsilons import Epsilon
 from qir_symbolic.symbolic.terms import Number, symbol
 from qir_symbolic.symbolic.tree import Builder
@@ -35,7 +35,10 @@ class Outcomes:
 
     def __post_init__(self) -> None:
         if self.rule not in _PATTERNS and not re.fullmatch("[01]{1,100000}", self.rule):
-            raise UsageError(f"'{self.rule}' does not give measurement outcomes", remedy="use zeros, ones, random, or bits such as 0110")
+            raise UsageError(
+                f"'{self.rule}' does not give measurement outcomes",
+                remedy="use zeros, ones, random, or bits such as 0110",
+            )
 
     def __str__(self) -> str:
         if self.rule == "random":
@@ -51,7 +54,9 @@ class Run:
     made_up: list[str]  # the parameters that were not given, and were run as 1
 
 
-def _point(program: Program, request: Request, settings: Settings, every: bool) -> tuple[dict[Symbol, Number], list[str]]:
+def _point(
+    program: Program, request: Request, settings: Settings, every: bool
+) -> tuple[dict[Symbol, Number], list[str]]:
     """The values to run with. The analysis is asked only if that takes more than the names."""
     given = values.normalised(settings.values, (p.name for p in program.parameters))
     symbols = [Symbol(p.name, symbol(p.name, integer=p.kind != "real")) for p in program.parameters]
@@ -60,41 +65,68 @@ def _point(program: Program, request: Request, settings: Settings, every: bool) 
     needed = [p.name for p in missing if p.used and (every or not p.dont_care)]
     record: Record | None = None
     if settings.granularity != "type" or (needed and not every):
-        parameters = {name: given[name] for name in given.keys() & {p.name for p in program.parameters}}
+        parameters = {
+            name: given[name] for name in given.keys() & {p.name for p in program.parameters}
+        }
         try:
             analysed = dataclasses.replace(settings, values=parameters, form="exact")
-            record = Compiled(dataclasses.replace(request, to_run=False), settings.seconds).analyse(analysed)
+            record = Compiled(dataclasses.replace(request, to_run=False), settings.seconds).analyse(
+                analysed
+            )
         except Error:
             if settings.granularity != "type":
                 raise
     if record is not None:
         epsilons = [s for s in record.symbols if s.is_epsilon]
-        used = {s.name for s in record.needed} | {a.data[0] for c in record.assumptions if c.source for a in c.holds.free}
+        used = {s.name for s in record.needed} | {
+            a.data[0] for c in record.assumptions if c.source for a in c.holds.free
+        }
         needed = [name for name in needed if every or name in used]
     point = values.assign(given, [*symbols, *epsilons])
     values.require(needed)
     for parameter in program.parameters:
         value = given.get(parameter.name, 1)
         values.check_parameter(parameter, value)
-        if parameter.kind != "real" and not -(2 ** (parameter.bits - 1)) <= value < 2 ** (parameter.bits - 1):
-            raise UsageError(f"{parameter.name} = {value} does not fit its type", remedy="use `evaluate`, which has no such limit")
+        if parameter.kind != "real" and not -(2 ** (parameter.bits - 1)) <= value < 2 ** (
+            parameter.bits - 1
+        ):
+            raise UsageError(
+                f"{parameter.name} = {value} does not fit its type",
+                remedy="use `evaluate`, which has no such limit",
+            )
     return point | {s: 1 for s in symbols if s not in point}, [p.name for p in missing if p.used]
 
 
 @contextmanager
 def executed(
-    request: Request, settings: Settings, outcomes: Outcomes, extra: Mapping[str, str] | None = None, every: bool = False
+    request: Request,
+    settings: Settings,
+    outcomes: Outcomes,
+    extra: Mapping[str, str] | None = None,
+    every: bool = False,
 ) -> Iterator[tuple[Run, Path]]:
     """One run, and the folder in which it left its files."""
     epsilon = Epsilon("epsilon_R").symbol
     model = Cpp()(Builder().tree(settings.synthesis(epsilon.poly)))
     request = dataclasses.replace(request, to_run=True)
-    with limits.time_limit(max(settings.seconds, limits.SECONDS)), runnable(request, model) as (program, commands, scratch):
+    with (
+        limits.time_limit(max(settings.seconds, limits.SECONDS)),
+        runnable(request, model) as (program, commands, scratch),
+    ):
         point, made_up = _point(program, request, settings, every)
-        environment = {f"VALUE_{s.name}": values.show(v) for s, v in point.items() if not s.is_epsilon}
-        environment |= {"EPSILONS": settings_text({s: float(v) for s, v in point.items() if s.is_epsilon})}
-        environment |= {"OUTCOMES": _PATTERNS.get(outcomes.rule, outcomes.rule), "SEED": str(outcomes.seed % 2**64)}
-        environment |= {name: value.format(scratch=scratch) for name, value in (extra or {}).items()}
+        environment = {
+            f"VALUE_{s.name}": values.show(v) for s, v in point.items() if not s.is_epsilon
+        }
+        environment |= {
+            "EPSILONS": settings_text({s: float(v) for s, v in point.items() if s.is_epsilon})
+        }
+        environment |= {
+            "OUTCOMES": _PATTERNS.get(outcomes.rule, outcomes.rule),
+            "SEED": str(outcomes.seed % 2**64),
+        }
+        environment |= {
+            name: value.format(scratch=scratch) for name, value in (extra or {}).items()
+        }
         try:
             report = run(commands, environment, program, scratch, settings.seconds)
         except Error as error:
@@ -106,5 +138,8 @@ def executed(
 
 def check_metrics(metrics: Sequence[str], done: Run, request: Request, seconds: float) -> None:
     """A metric that a run never touched is zero only if the program has such a metric."""
-    if any(metric == "qubits" or metric not in (*done.report.totals, "T", "CNOT", "error") for metric in metrics):
+    if any(
+        metric == "qubits" or metric not in (*done.report.totals, "T", "CNOT", "error")
+        for metric in metrics
+    ):
         Compiled(request, max(seconds, limits.SECONDS)).check_metrics(metrics)

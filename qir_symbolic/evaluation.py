@@ -40,7 +40,9 @@ def quantity(value: Any) -> Quantity:
         return float(Fraction(top, bottom) * Fraction(2) ** shift)
     head = float(Fraction(top, bottom) / Fraction(2) ** (size - shift))
     wide = Context(prec=30, Emax=10**17, Emin=-(10**17))
-    return Context(prec=17, Emax=10**17, Emin=-(10**17)).multiply(Decimal(head), wide.power(2, size))
+    return Context(prec=17, Emax=10**17, Emin=-(10**17)).multiply(
+        Decimal(head), wide.power(2, size)
+    )
 
 
 def shown(value: Quantity) -> str:
@@ -62,7 +64,11 @@ def point_of(record: Record, given: Mapping[str, object]) -> dict[Symbol, Number
 
 def _atoms(point: Mapping[Symbol, Number]) -> dict[Atom, Number]:
     """Assumptions use symbols with no sign, and formulas those with one."""
-    plain = {symbol(s.name, integer=s.atom.integer): value for s, value in point.items() if not s.is_epsilon}
+    plain = {
+        symbol(s.name, integer=s.atom.integer): value
+        for s, value in point.items()
+        if not s.is_epsilon
+    }
     return plain | {s.atom: value for s, value in point.items()}
 
 
@@ -70,13 +76,22 @@ def _violated(record: Record, position: int) -> Error:
     assumption = record.assumptions[position]
     words = assumption.text or Dialect()(Builder().condition(assumption.holds))
     if assumption.source is not None:
-        error = Error(f"the program fails at these values: it needs that {words}", assumption.source, "use other values")
+        error = Error(
+            f"the program fails at these values: it needs that {words}",
+            assumption.source,
+            "use other values",
+        )
         error.sources = record.sources
         return error
-    return Error(f"these formulas assume {words}, which the values break", remedy="extract them again with these values set, or with a wider --assume")
+    return Error(
+        f"these formulas assume {words}, which the values break",
+        remedy="extract them again with these values set, or with a wider --assume",
+    )
 
 
-def evaluate_all(record: Record, point: Mapping[Symbol, Number], formulas: Iterable[Poly]) -> list[Any]:
+def evaluate_all(
+    record: Record, point: Mapping[Symbol, Number], formulas: Iterable[Poly]
+) -> list[Any]:
     formulas = list(formulas)
     used = frozenset().union(*(p.free for p in formulas))
     values.require([s.name for s in record.symbols if s.atom in used and s not in point])
@@ -112,17 +127,27 @@ def specialised(record: Record, point: Mapping[Symbol, Number]) -> Record:
         return refine_guarded(fold(fixed(p)), Facts())
 
     def work() -> Record:
-        assumptions = [dataclasses.replace(a, holds=as_condition(at(bracket(a.holds)))) for a in record.assumptions]
+        assumptions = [
+            dataclasses.replace(a, holds=as_condition(at(bracket(a.holds))))
+            for a in record.assumptions
+        ]
         for position in (i for i, a in enumerate(assumptions) if a.holds is FALSE):
             raise _violated(record, position)
         return dataclasses.replace(
             record,
-            results={m: dataclasses.replace(r, formula=at(r.formula)) for m, r in record.results.items()},
+            results={
+                m: dataclasses.replace(r, formula=at(r.formula)) for m, r in record.results.items()
+            },
             symbols=tuple(s for s in record.symbols if s not in point or s.is_epsilon),
-            assumptions=tuple(a for a, old in zip(assumptions, record.assumptions, strict=True) if a.holds is not TRUE or old.holds is TRUE),
+            assumptions=tuple(
+                a
+                for a, old in zip(assumptions, record.assumptions, strict=True)
+                if a.holds is not TRUE or old.holds is TRUE
+            ),
             values=record.values | {s.name: value for s, value in point.items()},
             names={fixed(p): name for p, name in record.names.items()},
-            shares=record.shares and tuple(Share(s.metric, s.path, s.line, at(s.formula)) for s in record.shares),
+            shares=record.shares
+            and tuple(Share(s.metric, s.path, s.line, at(s.formula)) for s in record.shares),
         )
 
     return with_room(work)

@@ -31,7 +31,9 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         raise
     except OSError as fault:
         reason = (fault.strerror or "it cannot be opened").lower()
-        raise Error(f"cannot write this file: {reason}", Location(str(path)), "check the path") from None
+        raise Error(
+            f"cannot write this file: {reason}", Location(str(path)), "check the path"
+        ) from None
     finally:
         with suppress(OSError):
             if draft is not None:
@@ -40,13 +42,19 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 def write(path: Path, content: str | bytes) -> None:
     with replacing(path) as file:
-        file.write(content.encode(errors="surrogateescape") if isinstance(content, str) else content)
+        file.write(
+            content.encode(errors="surrogateescape") if isinstance(content, str) else content
+        )
 
 
 def write_folder(folder: Path, contents: dict[str, str]) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as fault:
-        raise Error(f"cannot make this folder: {(fault.strerror or '').lower()}", Location(str(folder)), "check the path") from None
+        raise Error(
+            f"cannot make this folder: {(fault.strerror or '').lower()}",
+            Location(str(folder)),
+            "check the path",
+        ) from None
     for name, content in contents.items():
         write(folder / name, content)

@@ -32,7 +32,12 @@ class Batch:
     """
 
     def __init__(
-        self, formulas: Sequence[Poly], inputs: Sequence[Atom], *, checked: bool = True, relaxed: bool = False
+        self,
+        formulas: Sequence[Poly],
+        inputs: Sequence[Atom],
+        *,
+        checked: bool = True,
+        relaxed: bool = False,
     ) -> None:
         self.formulas, self.inputs, self.checked = formulas, inputs, checked
         self.run: Any = None
@@ -56,7 +61,11 @@ class Batch:
             e.b.store(value, e.b.gep(row.args[1], [LONG(i)]))
         e.b.ret(e.b.load(e.doubt))
 
-        batch = ir.Function(module, ir.FunctionType(ir.VoidType(), [LONG, array, array, ir.IntType(8).as_pointer()]), "batch")
+        batch = ir.Function(
+            module,
+            ir.FunctionType(ir.VoidType(), [LONG, array, array, ir.IntType(8).as_pointer()]),
+            "batch",
+        )
         count, source, target, doubts = batch.args
         for pointer in (source, target, doubts):
             pointer.add_attribute("noalias")
@@ -65,7 +74,10 @@ class Batch:
         b.cbranch(b.icmp_signed(">", count, LONG(0)), body, end)
         b.position_at_end(body)
         i = b.phi(LONG)
-        rows = [b.gep(base, [b.mul(i, LONG(len(items)))]) for base, items in ((source, self.inputs), (target, self.formulas))]
+        rows = [
+            b.gep(base, [b.mul(i, LONG(len(items)))])
+            for base, items in ((source, self.inputs), (target, self.formulas))
+        ]
         b.store(b.zext(b.call(row, rows), ir.IntType(8)), b.gep(doubts, [i]))
         following = b.add(i, LONG(1))
         i.add_incoming(LONG(0), start)
@@ -90,7 +102,10 @@ class Batch:
 
     def __call__(self, rows: Floats) -> Floats:
         rows = np.ascontiguousarray(rows, dtype=np.float64)
-        results, doubts = np.empty((len(rows), len(self.formulas))), np.ones(len(rows), dtype=np.bool_)
+        results, doubts = (
+            np.empty((len(rows), len(self.formulas))),
+            np.ones(len(rows), dtype=np.bool_),
+        )
         if self.run is not None:
             self.run(len(rows), rows.ctypes.data, results.ctypes.data, doubts.ctypes.data)
             if not self.checked:
@@ -104,7 +119,10 @@ class Batch:
 
     def _exactly(self, row: Floats) -> list[float]:
         limits.check_time()
-        point = {x: int(v) if x.integer else rational(float(v)) for x, v in zip(self.inputs, row, strict=True)}
+        point = {
+            x: int(v) if x.integer else rational(float(v))
+            for x, v in zip(self.inputs, row, strict=True)
+        }
         evaluator = Evaluator(point)
         if not self.checked:
             evaluator.steps = limits.SEARCH_STEPS
@@ -128,4 +146,6 @@ def _relaxed(e: Emitter, atom: Atom, x: Any, value: Any) -> Any:
         return x
     up = atom.op == "ceiling"
     # A count that has reached its least value stays there.
-    return e.intrinsic("maxnum", x if up else e.b.fsub(x, real(1)), e.intrinsic("minnum", value, real(int(up))))
+    return e.intrinsic(
+        "maxnum", x if up else e.b.fsub(x, real(1)), e.intrinsic("minnum", value, real(int(up)))
+    )

@@ -53,7 +53,11 @@ class Compiled:
 
         made = dict(self.program.files)
         for purpose, module in (("cost", self.cost), ("error", self.error)):
-            formulas = {m: r.formula for m, r in record.results.items() if (m == ERROR) == (purpose == ERROR)}
+            formulas = {
+                m: r.formula
+                for m, r in record.results.items()
+                if (m == ERROR) == (purpose == ERROR)
+            }
             made[f"{purpose}.before.ll"] = module.text
             made[f"{purpose}.after.ll"] = with_room(lambda formulas=formulas: llvm.render(formulas))  # type: ignore[misc]
         return made
@@ -63,7 +67,12 @@ class Compiled:
         makers = {name for name in self.cost.defined if "qadf_peak" in self.cost.mentions(name)}
         ours = ("_ZN4qadf10controlled", "_ZN4qadf6detail")
         users = (name for name in self.cost.defined if not name.startswith(ours))
-        return any(name in makers and "Register" not in name or not makers.isdisjoint(self.cost.mentions(name)) for name in users)
+        return any(
+            (name in makers
+            and "Register" not in name)
+            or not makers.isdisjoint(self.cost.mentions(name))
+            for name in users
+        )
 
     def check_metrics(self, metrics: Sequence[str]) -> None:
         stated = set(re.findall(r"call void @qadf_add\(ptr noundef @([\w.]+),", self.cost.text))
@@ -71,13 +80,26 @@ class Compiled:
         known = [*METRICS, ERROR, SIZE, *(label.value[:-1].decode() for label in labels if label)]
         for metric in metrics:
             if metric not in known:
-                near = difflib.get_close_matches(metric, known, 1) or [k for k in known if k.lower() == metric.lower()]
+                near = difflib.get_close_matches(metric, known, 1) or [
+                    k for k in known if k.lower() == metric.lower()
+                ]
                 listed = f"this program's metrics are {', '.join(k for k in dict.fromkeys(known) if k != SIZE)}"
-                raise UsageError(f"there is no metric named '{metric}'", remedy=f"did you mean '{near[0]}'?" if near else listed)
+                raise UsageError(
+                    f"there is no metric named '{metric}'",
+                    remedy=f"did you mean '{near[0]}'?" if near else listed,
+                )
         program = self.program
         if "qubits" in metrics and (program.unsized or not self._allocates()):
-            why = f"'{program.unsized[0]}' may hold any number of them" if program.unsized else "no register is allocated"
-            error = Error(f"the number of qubits is not known: {why}", program.location, "keep the qubits in qadf::Register objects")
+            why = (
+                f"'{program.unsized[0]}' may hold any number of them"
+                if program.unsized
+                else "no register is allocated"
+            )
+            error = Error(
+                f"the number of qubits is not known: {why}",
+                program.location,
+                "keep the qubits in qadf::Register objects",
+            )
             error.sources = program.sources
             raise error
 
@@ -91,7 +113,14 @@ def _analyse(compiled: Compiled, settings: Settings) -> Record:
             values.check_parameter(parameter, given[parameter.name])
     metrics = [*(metric for metric in settings.metrics if metric != ERROR), ERROR]
     depth = _DEEPEST_CONTEXT if settings.granularity == "context" else 0
-    options = Options(frozenset(metrics), settings.form == "bound", settings.synthesis, given, settings.breakdown, depth)
+    options = Options(
+        frozenset(metrics),
+        settings.form == "bound",
+        settings.synthesis,
+        given,
+        settings.breakdown,
+        depth,
+    )
     notes: tuple[str, ...] = ()
     while True:
         try:
@@ -99,17 +128,29 @@ def _analyse(compiled: Compiled, settings: Settings) -> Record:
             break
         except TooManyContextsError as crowded:
             options = dataclasses.replace(options, context_depth=crowded.depth)
-            notes = (f"over {limits.CONTEXTS} contexts: call paths that agree in their first {crowded.depth} calls share an epsilon",)
+            notes = (
+                f"over {limits.CONTEXTS} contexts: call paths that agree in their first {crowded.depth} calls share an epsilon",
+            )
     return _record(program, found, metrics, given, settings, notes)
 
 
 def _record(
-    program: Program, found: Extraction, metrics: list[str], given: dict[str, Number], settings: Settings, notes: tuple[str, ...]
+    program: Program,
+    found: Extraction,
+    metrics: list[str],
+    given: dict[str, Number],
+    settings: Settings,
+    notes: tuple[str, ...],
 ) -> Record:
-    used = frozenset().union(*(amount.free for amount in found.counts.values()), *(a.holds.free for a in found.assumptions))
+    used = frozenset().union(
+        *(amount.free for amount in found.counts.values()),
+        *(a.holds.free for a in found.assumptions),
+    )
     epsilons, images = name_epsilons(program, used, settings.granularity)
     parameters = [*program.parameters, *found.inputs]
-    symbols = [Symbol(p.name, a) for p in parameters if (a := found.domain.value_of(p).atom) is not None]
+    symbols = [
+        Symbol(p.name, a) for p in parameters if (a := found.domain.value_of(p).atom) is not None
+    ]
     pinned = values.assign(given, [*symbols, *epsilons], [p.name for p in parameters])
     fixed = Substitution({symbol.atom: lift(value) for symbol, value in pinned.items()})
     named = Substitution({atom: fixed(image) for atom, image in images.items()})
@@ -118,16 +159,31 @@ def _record(
         raw = found.counts.get(Metric(metric), ZERO)
         result = finish(metric, named(raw), found, program.location)
         rotates = any(atom.data[0] == "epsilon_R" for atom in raw.free if atom.op == "symbol")
-        results[metric] = dataclasses.replace(result, expected=settings.synthesis.expected and metric == "T" and rotates)
+        results[metric] = dataclasses.replace(
+            result, expected=settings.synthesis.expected and metric == "T" and rotates
+        )
     unify = unifier()
-    results = {metric: dataclasses.replace(r, formula=unify(r.formula)) for metric, r in results.items()}
+    results = {
+        metric: dataclasses.replace(r, formula=unify(r.formula)) for metric, r in results.items()
+    }
     shares = [
-        Share(key.name, key.path, key.line, finish(key.name, named(amount), found, program.location).formula)
+        Share(
+            key.name,
+            key.path,
+            key.line,
+            finish(key.name, named(amount), found, program.location).formula,
+        )
         for key, amount in found.counts.items()
         if key.path is not None
     ]
-    names = {refine(named(p), found.facts): name for a in found.analyses for p, name in reversed(a.names.items())}
-    assumptions = [dataclasses.replace(a, holds=named.condition(a.holds)) for a in found.assumptions]
+    names = {
+        refine(named(p), found.facts): name
+        for a in found.analyses
+        for p, name in reversed(a.names.items())
+    }
+    assumptions = [
+        dataclasses.replace(a, holds=named.condition(a.holds)) for a in found.assumptions
+    ]
     return Record(
         program.entry,
         results,
@@ -136,7 +192,8 @@ def _record(
         settings.synthesis,
         settings.form,
         settings.granularity,
-        {p.name: given[p.name] for p in parameters if p.name in given} | {s.name: v for s, v in pinned.items()},
+        {p.name: given[p.name] for p in parameters if p.name in given}
+        | {s.name: v for s, v in pinned.items()},
         names,
         explain.explanations(found, results),
         tuple(share for share in shares if share.formula.terms) if settings.breakdown else None,

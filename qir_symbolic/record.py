@@ -17,7 +17,9 @@ ERROR = "error"
 class Symbol:
     name: str
     atom: Atom
-    types: tuple[str, ...] = ()  # the REGISTER_EPSILON types that it stands for; none for a parameter
+    types: tuple[
+        str, ...
+    ] = ()  # the REGISTER_EPSILON types that it stands for; none for a parameter
     path: tuple[int, ...] = ()  # the marked calls under which it does
     context: str = ""  # that path, for people
 

@@ -27,15 +27,30 @@ def _read(text: str, at: Location) -> Record | Choice:
         saved = json.loads(text, parse_float=_real)
         version = saved["format_version"]
         if isinstance(version, int) and version > document.FORMAT_VERSION:
-            raise Error(f"this file has format version {version}, which is newer than this release", at, "upgrade qir-symbolic")
+            raise Error(
+                f"this file has format version {version}, which is newer than this release",
+                at,
+                "upgrade qir-symbolic",
+            )
         if version != document.FORMAT_VERSION or saved["kind"] not in ("estimate", "solution"):
             raise Error("this is not a saved estimate or solution", at, _REMEDY)
         return (solution if saved["kind"] == "solution" else document).from_document(saved)  # type: ignore[no-any-return]
     except json.JSONDecodeError as fault:
-        raise Error(f"this is not JSON: {fault.msg}", Location(at.file, fault.lineno, fault.colno), _REMEDY) from None
+        raise Error(
+            f"this is not JSON: {fault.msg}", Location(at.file, fault.lineno, fault.colno), _REMEDY
+        ) from None
     except KeyError as fault:
-        raise Error(f"this is not a whole estimate or solution: it lacks {fault}", at, _REMEDY) from None
-    except (ValueError, TypeError, AttributeError, IndexError, ArithmeticError, AssertionError) as fault:
+        raise Error(
+            f"this is not a whole estimate or solution: it lacks {fault}", at, _REMEDY
+        ) from None
+    except (
+        ValueError,
+        TypeError,
+        AttributeError,
+        IndexError,
+        ArithmeticError,
+        AssertionError,
+    ) as fault:
         raise Error(f"this saved file is damaged: {fault}", at, _REMEDY) from None
 
 

@@ -29,11 +29,17 @@ class Settings:
 
 
 def _words(given: PathLike | Iterable[PathLike]) -> tuple[str, ...]:
-    return (os.fspath(given),) if isinstance(given, str | os.PathLike) else tuple(map(os.fspath, given))
+    return (
+        (os.fspath(given),)
+        if isinstance(given, str | os.PathLike)
+        else tuple(map(os.fspath, given))
+    )
 
 
 def metric_names(metrics: str | Iterable[str]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(name.strip() for word in _words(metrics) for name in word.split(",")))
+    return tuple(
+        dict.fromkeys(name.strip() for word in _words(metrics) for name in word.split(","))
+    )
 
 
 def request_for(
@@ -54,10 +60,21 @@ def request_for(
     if not sources:
         raise UsageError("there is no source to read", remedy="give a C++ or Q# file")
     if any("\n" in str(path) or "\0" in str(path) for path in sources):
-        raise UsageError("this looks like source code, not a path", remedy="pass text as source=...")
+        raise UsageError(
+            "this looks like source code, not a path", remedy="pass text as source=..."
+        )
     database = None if compile_commands is None else Path(compile_commands)
     marked = granularity == "context"
-    return Request(tuple(sources), source, entry, _words(include), _words(define), std, database, mark_calls=marked)
+    return Request(
+        tuple(sources),
+        source,
+        entry,
+        _words(include),
+        _words(define),
+        std,
+        database,
+        mark_calls=marked,
+    )
 
 
 def settings_for(

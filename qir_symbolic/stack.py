@@ -28,7 +28,11 @@ def with_room(work: Callable[[], _T]) -> _T:
         try:
             results.append(work())
         except RecursionError:
-            faults.append(LimitError("the program nests too deeply to follow", remedy="split its longest function"))
+            faults.append(
+                LimitError(
+                    "the program nests too deeply to follow", remedy="split its longest function"
+                )
+            )
         except BaseException as fault:
             faults.append(fault)
 

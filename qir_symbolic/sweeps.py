@@ -25,20 +25,31 @@ class Sweep:
 
     def __init__(self, record: Record, names: Sequence[str]) -> None:
         self.record = record
-        self.columns = [list(point_of(record, {name: 0.5 if _is_epsilon(record, name) else 1})) for name in names]
+        self.columns = [
+            list(point_of(record, {name: 0.5 if _is_epsilon(record, name) else 1}))
+            for name in names
+        ]
         self.inputs = [s for column in self.columns for s in column]
         values.require([s.name for s in record.needed if s not in self.inputs])
-        plain = {s.atom: symbol(s.name, integer=s.atom.integer) for s in self.inputs if not s.is_epsilon}
+        plain = {
+            s.atom: symbol(s.name, integer=s.atom.integer) for s in self.inputs if not s.is_epsilon
+        }
         # In symbols with no sign, which the assumptions are about.
         unsigned = Substitution({old: new.poly for old, new in plain.items()})
         atoms = [plain.get(s.atom, s.atom) for s in self.inputs]
-        checks = [bracket(a.holds) for a in record.assumptions if a.holds.free and a.holds.free <= set(atoms)]
+        checks = [
+            bracket(a.holds)
+            for a in record.assumptions
+            if a.holds.free and a.holds.free <= set(atoms)
+        ]
         formulas = [unsigned(result.formula) for result in record.results.values()]
         self.checks = Batch(checks, atoms) if checks else None
         self.batch = Batch(formulas, atoms)
 
     def _exactly(self, row: Sequence[object]) -> dict[str, Quantity]:
-        given = {s.name: value for column, value in zip(self.columns, row, strict=True) for s in column}
+        given = {
+            s.name: value for column, value in zip(self.columns, row, strict=True) for s in column
+        }
         return evaluate_record(self.record, point_of(self.record, given))
 
     def arrays(self, columns: Sequence[Floats]) -> Floats:
@@ -51,7 +62,11 @@ class Sweep:
                 valid &= _allowed(s, column)
         if valid.all() and self.checks is not None:
             valid &= (self.checks(rows) == 1).all(axis=1)
-        results = with_room(lambda: self.batch(rows)) if valid.all() else np.where(valid, 0, np.nan)[:, None]
+        results = (
+            with_room(lambda: self.batch(rows))
+            if valid.all()
+            else np.where(valid, 0, np.nan)[:, None]
+        )
         if np.isnan(results).any():
             bad = int(np.isnan(results).any(axis=1).argmax())
             self._exactly([float(column[bad]) for column in columns])
@@ -66,7 +81,10 @@ class Sweep:
         found = self.arrays(list(np.array(points, dtype=float).T)).tolist()
         return [
             {m: int(v) if w else v for m, v, w in zip(self.record.results, row, whole, strict=True)}
-            if all(abs(v) < (_EXACT / 1e4 if w else 1e300) and (not w or v.is_integer()) for v, w in zip(row, whole, strict=True))
+            if all(
+                abs(v) < (_EXACT / 1e4 if w else 1e300) and (not w or v.is_integer())
+                for v, w in zip(row, whole, strict=True)
+            )
             else self._exactly(point)
             for point, row in zip(points, found, strict=True)
         ]
@@ -82,8 +100,14 @@ def _allowed(symbol: Symbol, column: Floats) -> Any:
     return np.isfinite(column) & (column == np.rint(column) if symbol.atom.integer else True)
 
 
-def evaluate_arrays(record: Record, given: Mapping[str, Any], cache: dict[Any, Sweep]) -> dict[str, Floats]:
-    fixed = {name: value for name, value in given.items() if isinstance(value, str) or name in record.values}
+def evaluate_arrays(
+    record: Record, given: Mapping[str, Any], cache: dict[Any, Sweep]
+) -> dict[str, Floats]:
+    fixed = {
+        name: value
+        for name, value in given.items()
+        if isinstance(value, str) or name in record.values
+    }
     names = [name for name in given if name not in fixed]
     try:
         columns = np.broadcast_arrays(*(np.asarray(given[name], dtype=float) for name in names))
@@ -92,4 +116,6 @@ def evaluate_arrays(record: Record, given: Mapping[str, Any], cache: dict[Any, S
     if (key := (tuple(names), repr(fixed))) not in cache:
         cache[key] = Sweep(specialised(record, point_of(record, fixed)), names)
     results = cache[key].arrays([column.reshape(-1) for column in columns])
-    return {metric: results[:, k].reshape(columns[0].shape) for k, metric in enumerate(record.results)}
+    return {
+        metric: results[:, k].reshape(columns[0].shape) for k, metric in enumerate(record.results)
+    }

@@ -23,7 +23,12 @@ class Synthesis:
         return f"{self.name}, {self.formula} T gates per rotation" + ", on average" * self.expected
 
     def __call__(self, epsilon: Poly) -> Poly:
-        names = {"L": log2(raise_to(epsilon, -1)), "epsilon_R": epsilon, "epsilon": epsilon, "eps": epsilon}
+        names = {
+            "L": log2(raise_to(epsilon, -1)),
+            "epsilon_R": epsilon,
+            "epsilon": epsilon,
+            "eps": epsilon,
+        }
         return parse_formula(self.formula, names)
 
 
@@ -38,16 +43,22 @@ MODELS = (
 def synthesis_model(text: str) -> Synthesis:
     """A model by name, or the user's own formula."""
     model = next((m for m in MODELS if m.name == text), Synthesis("custom", " ".join(text.split())))
-    remedy = f"use {', '.join(m.name for m in MODELS)}, or a formula such as '3*log2(1/epsilon_R) + 4'"
+    remedy = (
+        f"use {', '.join(m.name for m in MODELS)}, or a formula such as '3*log2(1/epsilon_R) + 4'"
+    )
     try:
         cost = model(Epsilon("epsilon_R").symbol.poly)
     except FormulaError as fault:
-        raise UsageError(f"cannot read the synthesis model '{text}': {fault}", remedy=remedy) from None
+        raise UsageError(
+            f"cannot read the synthesis model '{text}': {fault}", remedy=remedy
+        ) from None
     if model.name == "custom":
         try:
             sound = evaluate(cost, {Epsilon("epsilon_R").symbol: Fraction(1, 10**9)}) >= 0
         except UndefinedError:
             sound = False
         if not sound:
-            raise UsageError(f"the synthesis model '{text}' is negative or undefined at 1e-9", remedy=remedy)
+            raise UsageError(
+                f"the synthesis model '{text}' is negative or undefined at 1e-9", remedy=remedy
+            )
     return model

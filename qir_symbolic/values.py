@@ -29,7 +29,8 @@ def number(name: str, value: object) -> Number:
             value = int(text) if text.strip().isdecimal() else evaluate(parse_formula(text, {}))
         except (FormulaError, Error, ValueError):
             raise UsageError(
-                f"the value of {name}, '{value}', is not a number", remedy="write one such as 64, 1e-9 or 2^-40"
+                f"the value of {name}, '{value}', is not a number",
+                remedy="write one such as 64, 1e-9 or 2^-40",
             ) from None
     if isinstance(value, numbers.Rational):
         return tidy(Fraction(int(value.numerator), int(value.denominator)))
@@ -48,39 +49,58 @@ def show(value: Number) -> str:
 
 def unknown_name(name: str, known: Iterable[str]) -> UsageError:
     known = list(dict.fromkeys(known))
-    near = difflib.get_close_matches(name, known, 1, 0.5) or [k for k in known if k.lower() == name.lower()]
-    remedy = f"did you mean '{near[0]}'?" if near else f"the names are: {', '.join(known) or '(none)'}"
+    near = difflib.get_close_matches(name, known, 1, 0.5) or [
+        k for k in known if k.lower() == name.lower()
+    ]
+    remedy = (
+        f"did you mean '{near[0]}'?" if near else f"the names are: {', '.join(known) or '(none)'}"
+    )
     return UsageError(f"there is no parameter or epsilon named '{name}'", remedy=remedy)
 
 
 def check_epsilon(name: str, value: Number) -> None:
     if not _SMALLEST_EPSILON <= value <= LARGEST_EPSILON:
         raise UsageError(
-            f"{name} = {show(value)} is out of range", remedy="an epsilon lies strictly between 0 and 1"
+            f"{name} = {show(value)} is out of range",
+            remedy="an epsilon lies strictly between 0 and 1",
         )
 
 
 def check_parameter(parameter: Parameter, value: Number) -> None:
     name, least, most = parameter.name, parameter.least, parameter.most
     if parameter.kind != "real" and not isinstance(value, int):
-        raise UsageError(f"{name} = {show(value)} is not an integer", remedy=f"{name} has an integer type")
-    if parameter.kind != "enum" and ((least is not None and value < least) or (most is not None and value > most)):
+        raise UsageError(
+            f"{name} = {show(value)} is not an integer", remedy=f"{name} has an integer type"
+        )
+    if parameter.kind != "enum" and (
+        (least is not None and value < least) or (most is not None and value > most)
+    ):
         allowed = f"from {least} to {most}" if most is not None else f"at least {least}"
-        raise UsageError(f"{name} = {show(value)} is out of range", remedy=f"its type allows values {allowed}")
+        raise UsageError(
+            f"{name} = {show(value)} is out of range", remedy=f"its type allows values {allowed}"
+        )
 
 
 def normalised(values: Mapping[str, object], known: Iterable[str]) -> dict[str, Number]:
     """Exact numbers under the symbols' names, so that `lambda` finds `lambda_`."""
     known = set(known)
-    return {name if name in known else symbol_name(name): number(name, value) for name, value in values.items()}
+    return {
+        name if name in known else symbol_name(name): number(name, value)
+        for name, value in values.items()
+    }
 
 
-def assign(values: Mapping[str, Number], symbols: Sequence[Symbol], ignored: Iterable[str] = ()) -> dict[Symbol, Number]:
+def assign(
+    values: Mapping[str, Number], symbols: Sequence[Symbol], ignored: Iterable[str] = ()
+) -> dict[Symbol, Number]:
     """The value of each symbol. An epsilon type's name stands for all of its contexts."""
     point: dict[Symbol, Number] = {}
     ignored = list(ignored)
     own_names = {symbol.name for symbol in symbols}
-    for name, value in sorted(values.items(), key=lambda item: (item[0] in own_names and not any(item[0] in s.types for s in symbols))):
+    for name, value in sorted(
+        values.items(),
+        key=lambda item: item[0] in own_names and not any(item[0] in s.types for s in symbols),
+    ):
         meant = [s for s in symbols if name == s.name or s.types == (name,)]
         if not meant and name not in ignored:
             raise unknown_name(name, [*(s.name for s in symbols), *ignored])
@@ -88,7 +108,10 @@ def assign(values: Mapping[str, Number], symbols: Sequence[Symbol], ignored: Ite
             if symbol.is_epsilon:
                 check_epsilon(name, value)
             elif symbol.atom.integer and not isinstance(value, int):
-                raise UsageError(f"{name} = {show(value)} is not an integer", remedy=f"{name} has an integer type")
+                raise UsageError(
+                    f"{name} = {show(value)} is not an integer",
+                    remedy=f"{name} has an integer type",
+                )
             point[symbol] = value
     return point
 

@@ -13,7 +13,13 @@ from concurrent.futures import ProcessPoolExecutor
 import qir_symbolic
 from tests.runs import HEADER, METRICS, estimate_of, faults, real_counts
 
-GATES = ("T(q[0]);", "CNOT(q[0], q[1]);", "Rz(q[0], 0.1);", "Toffoli(q[0], q[1], q[2]);", "CR(q[0], 0.2, q[1]);")
+GATES = (
+    "T(q[0]);",
+    "CNOT(q[0], q[1]);",
+    "Rz(q[0], 0.1);",
+    "Toffoli(q[0], q[1], q[2]);",
+    "CR(q[0], 0.2, q[1]);",
+)
 
 
 class Generator:
@@ -29,8 +35,19 @@ class Generator:
 
     def value(self, names):
         a, b, c = self.variable(names), self.variable(names), self.random.randint(1, 4)
-        simple = (a, a, a, f"{a} + {c}", f"{a} - {c}", f"{a} + {b}", f"{names[0]} - {b}", f"2 * {a}")
-        return self.pick(*simple, f"min({a}, {b} + {c})", f"max({a} - {c}, {b})", f"{a} / {self.pick(2, 2, 3)}")
+        simple = (
+            a,
+            a,
+            a,
+            f"{a} + {c}",
+            f"{a} - {c}",
+            f"{a} + {b}",
+            f"{names[0]} - {b}",
+            f"2 * {a}",
+        )
+        return self.pick(
+            *simple, f"min({a}, {b} + {c})", f"max({a} - {c}, {b})", f"{a} / {self.pick(2, 2, 3)}"
+        )
 
     def condition(self, names, joined=True):
         a, b, c = names[-1], self.variable(names[:-1]), self.random.randint(0, 3)
@@ -38,7 +55,14 @@ class Generator:
         if joined and self.random.random() < 0.15:
             return f"{self.condition(names, False)} {self.pick('&&', '||')} {self.condition(names, False)}"
         parity = f"({a} + {b}) % 2 == 0"
-        return self.pick(compared, compared, compared, f"{a} % {self.pick(2, 3)} == {c % 2}", parity, f"abs({a} - {b}) <= {c}")
+        return self.pick(
+            compared,
+            compared,
+            compared,
+            f"{a} % {self.pick(2, 3)} == {c % 2}",
+            parity,
+            f"abs({a} - {b}) <= {c}",
+        )
 
     def loop(self, names, depth):
         i = f"i{depth}"
@@ -64,7 +88,9 @@ class Generator:
         if depth == 3:
             made = self.pick(*GATES)
         else:
-            made = self.call(names, depth) if self.random.random() < 0.15 else self.loop(names, depth)
+            made = (
+                self.call(names, depth) if self.random.random() < 0.15 else self.loop(names, depth)
+            )
         if self.random.random() < 0.25:
             otherwise = self.pick("", "", f" else {self.pick(*GATES)}")
             made = f"if ({self.condition(names)}) {{ {made} }}{otherwise}"
@@ -79,7 +105,9 @@ def verdicts(seeds):
     """For each seed: "closed" (and exact), "open", "refused", or what is wrong."""
     sources = [Generator(seed).source() for seed in seeds]
     found = {}
-    for seed, source, counts in zip(seeds, sources, real_counts(sources, outcomes=(0,)), strict=True):
+    for seed, source, counts in zip(
+        seeds, sources, real_counts(sources, outcomes=(0,)), strict=True
+    ):
         try:
             exact, bound = (estimate_of(source, form=form) for form in ("exact", "bound"))
         except qir_symbolic.Error:
@@ -95,7 +123,9 @@ if __name__ == "__main__":
     total = collections.Counter()
     with ProcessPoolExecutor(max_tasks_per_child=1) as pool:
         count = int(sys.argv[1])
-        for batch in pool.map(verdicts, [range(i, min(i + 25, count)) for i in range(0, count, 25)]):
+        for batch in pool.map(
+            verdicts, [range(i, min(i + 25, count)) for i in range(0, count, 25)]
+        ):
             total.update(verdict.partition(":")[0] for verdict in batch.values())
             for seed, verdict in batch.items():
                 if verdict not in ("closed", "open"):

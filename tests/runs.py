@@ -42,7 +42,9 @@ def kernel(body, before=""):
 
 
 def build(files, program, *flags):
-    done = subprocess.run([*COMPILER, "-w", *flags, *files, "-o", program], capture_output=True, text=True)
+    done = subprocess.run(
+        [*COMPILER, "-w", *flags, *files, "-o", program], capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stderr[:3000]
     return program
 
@@ -54,20 +56,38 @@ def real_counts(sources, grid=GRID, outcomes=OUTCOMES):
     text = "#include <cstdio>\n" + "".join(includes)
     text += "".join(f"namespace case{i} {{\n{body}\n}}\n" for i, body in enumerate(bodies))
     text += _DRIVER % (", ".join(f"case{i}::kernel" for i in range(len(sources))), ROTATION, OTHER)
-    lines = "".join(f"{i} {n} {k} {o}\n" for i in range(len(sources)) for n, k in grid for o in outcomes)
+    lines = "".join(
+        f"{i} {n} {k} {o}\n" for i in range(len(sources)) for n, k in grid for o in outcomes
+    )
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "all.cpp").write_text(text)
-        program = build([Path(folder, "all.cpp")], Path(folder, "run"), "-std=c++20", f"-I{ROOT}/tests/oracle")
-        done = subprocess.run(program, input=lines, text=True, capture_output=True, timeout=300, check=True)
+        program = build(
+            [Path(folder, "all.cpp")], Path(folder, "run"), "-std=c++20", f"-I{ROOT}/tests/oracle"
+        )
+        done = subprocess.run(
+            program, input=lines, text=True, capture_output=True, timeout=300, check=True
+        )
     rows = iter([float(word) for word in line.split()] for line in done.stderr.splitlines())
     return [
-        {point: dict(zip(METRICS, map(max, zip(*itertools.islice(rows, len(outcomes)), strict=True)), strict=True)) for point in grid}
+        {
+            point: dict(
+                zip(
+                    METRICS,
+                    map(max, zip(*itertools.islice(rows, len(outcomes)), strict=True)),
+                    strict=True,
+                )
+            )
+            for point in grid
+        }
         for _ in sources
     ]
 
 
 def values_at(estimate, n, k):
-    return estimate.evaluate({"n": n, "k": k} | {e: ROTATION if e.startswith("epsilon_R") else OTHER for e in estimate.epsilons})
+    return estimate.evaluate(
+        {"n": n, "k": k}
+        | {e: ROTATION if e.startswith("epsilon_R") else OTHER for e in estimate.epsilons}
+    )
 
 
 def faults(estimate, counts, tight=False):
@@ -78,9 +98,13 @@ def faults(estimate, counts, tight=False):
         for metric in METRICS:
             if not math.isclose(got[metric], real[metric], rel_tol=1e-9, abs_tol=1e-15):
                 if tight or estimate.is_exact(metric) or got[metric] < real[metric]:
-                    found.append(f"{metric} is {got[metric]} at n={n}, k={k}; the run has {real[metric]}")
+                    found.append(
+                        f"{metric} is {got[metric]} at n={n}, k={k}; the run has {real[metric]}"
+                    )
     return found
 
 
 def estimate_of(source, **options):
-    return qir_symbolic.extract(source=source, **{"entry": "kernel", "metrics": "T,CNOT", **options})
+    return qir_symbolic.extract(
+        source=source, **{"entry": "kernel", "metrics": "T,CNOT", **options}
+    )

@@ -25,13 +25,17 @@ def cases(name):
 
 @functools.cache
 def counts(name):
-    return dict(zip(cases(name), real_counts([source for _, source in cases(name).values()]), strict=True))
+    return dict(
+        zip(cases(name), real_counts([source for _, source in cases(name).values()]), strict=True)
+    )
 
 
 NAMES = sorted(path.stem for path in (Path(__file__).parent / "kernels").glob("*.cpp"))
 
 
-@pytest.mark.parametrize(("name", "title"), [(name, title) for name in NAMES for title in cases(name)])
+@pytest.mark.parametrize(
+    ("name", "title"), [(name, title) for name in NAMES for title in cases(name)]
+)
 def test_formulas_match_real_runs(name, title):
     (kind, source), real = cases(name)[title], counts(name)[title]
     exact = estimate_of(source)

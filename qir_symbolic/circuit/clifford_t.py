@@ -22,7 +22,9 @@ def _sequence(angle: float, epsilon: float) -> tuple[str, ...]:
     if abs(angle - eighths * math.pi / 4) / 2 <= epsilon and abs(angle) < 1e3:
         return _EIGHTHS[eighths % 8]
     letters = gridsynth_gates(theta=mpmath.mpf(angle), epsilon=mpmath.mpf(epsilon))
-    return tuple(letter for letter in reversed(letters) if letter != "W")  # a product of matrices, and W is a phase
+    return tuple(
+        letter for letter in reversed(letters) if letter != "W"
+    )  # a product of matrices, and W is a phase
 
 
 def synthesised(gates: Iterable[Gate], progress: Callable[[str], None]) -> Iterator[Gate]:

@@ -13,7 +13,18 @@ from qir_symbolic.frontend.running import Report
 
 # As qadf::GateKind numbers them, with the number of qubits. A measurement is recorded as -1.
 KINDS = dict.fromkeys(["H", "X", "Y", "Z", "S", "Sdg", "T", "Tdg"], 1)
-KINDS |= {"CNOT": 2, "CZ": 2, "SWAP": 2, "Toffoli": 3, "Rx": 1, "Ry": 1, "Rz": 1, "R": 1, "CRz": 2, "CR": 2}
+KINDS |= {
+    "CNOT": 2,
+    "CZ": 2,
+    "SWAP": 2,
+    "Toffoli": 3,
+    "Rx": 1,
+    "Ry": 1,
+    "Rz": 1,
+    "R": 1,
+    "CRz": 2,
+    "CR": 2,
+}
 KINDS |= {"Reset": 1, "Measure": 1}
 ROTATIONS = frozenset({"Rx", "Ry", "Rz", "R", "CRz", "CR"})
 _RECORD = struct.Struct("=4i2d")
@@ -51,7 +62,9 @@ class Recording:
         self.measurements = self.length = 0
         self.adaptive = False  # whether anything follows a measurement
         starts = [array.first for array in report.arrays] + [report.registers[0]]
-        used = [array.length * array.sized for array in report.arrays] + [report.registers[1] - report.registers[0]]
+        used = [array.length * array.sized for array in report.arrays] + [
+            report.registers[1] - report.registers[0]
+        ]
         self.blocks = list(enumerate(starts))[::-1]
         for gate in _recorded(path, lambda done: progress(f"checking the gates, {done:.0%}")):
             self.length += 1
@@ -59,7 +72,9 @@ class Recording:
             for qubit in gate.qubits:
                 block, start = next(found for found in self.blocks if found[1] <= qubit)
                 used[block] = max(used[block], qubit - start + 1)
-            self.adaptive |= gate.kind == "Reset" or (self.measurements > 0 and gate.kind != "Measure")
+            self.adaptive |= gate.kind == "Reset" or (
+                self.measurements > 0 and gate.kind != "Measure"
+            )
             self.measurements += gate.kind == "Measure"
         self.qubits = sum(used)
         self.shifts = [(start, start - sum(used[:block])) for block, start in self.blocks]
@@ -67,13 +82,25 @@ class Recording:
     def _check(self, gate: Gate) -> None:
         if min(gate.qubits) < 0 or len(set(gate.qubits)) < len(gate.qubits):
             why = "a negative qubit number" if min(gate.qubits) < 0 else "the same qubit twice"
-            raise Error(f"gate {self.length}, a {gate.kind}, is given {why}", remedy="check the indices in the program")
+            raise Error(
+                f"gate {self.length}, a {gate.kind}, is given {why}",
+                remedy="check the indices in the program",
+            )
         if not math.isfinite(gate.angle):
-            raise Error(f"gate {self.length}, a {gate.kind}, has the angle {gate.angle}", remedy="look for an overflow or a division by zero")
+            raise Error(
+                f"gate {self.length}, a {gate.kind}, has the angle {gate.angle}",
+                remedy="look for an overflow or a division by zero",
+            )
 
     def __iter__(self) -> Iterator[Gate]:
         moved = any(shift for _, shift in self.shifts)
-        for gate in _recorded(self.path, lambda done: self.progress(f"writing the circuit, {done:.0%}")):
+        for gate in _recorded(
+            self.path, lambda done: self.progress(f"writing the circuit, {done:.0%}")
+        ):
             if moved:
-                gate = gate._replace(qubits=tuple(q - next(s for start, s in self.shifts if start <= q) for q in gate.qubits))
+                gate = gate._replace(
+                    qubits=tuple(
+                        q - next(s for start, s in self.shifts if start <= q) for q in gate.qubits
+                    )
+                )
             yield gate

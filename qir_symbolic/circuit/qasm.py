@@ -7,7 +7,12 @@ from collections.abc import Iterable, Iterator
 from qir_symbolic.circuit.gates import KINDS, ROTATIONS, Gate, Recording
 
 WHOLE = frozenset(KINDS)
-_NAMES = {kind: kind.lower() for kind in KINDS} | {"CNOT": "cx", "Toffoli": "ccx", "R": "p", "CR": "cp"}
+_NAMES = {kind: kind.lower() for kind in KINDS} | {
+    "CNOT": "cx",
+    "Toffoli": "ccx",
+    "R": "p",
+    "CR": "cp",
+}
 
 
 def comment(text: str) -> str:
@@ -25,4 +30,8 @@ def lines(gates: Iterable[Gate], shape: Recording) -> Iterator[str]:
             yield f"c[{measured}] = measure {wires};\n"
             measured += 1
         else:
-            yield f"{_NAMES[kind]}({angle!r}) {wires};\n" if kind in ROTATIONS else f"{_NAMES[kind]} {wires};\n"
+            yield (
+                f"{_NAMES[kind]}({angle!r}) {wires};\n"
+                if kind in ROTATIONS
+                else f"{_NAMES[kind]} {wires};\n"
+            )

@@ -27,7 +27,9 @@ def lines(gates: Iterable[Gate], shape: Recording) -> Iterator[str]:
     measured = 0
     for kind, qubits, angle, _ in gates:
         used[kind] = None
-        arguments = [f"double 0x{struct.pack('>d', angle).hex().upper()}"] if kind in ROTATIONS else []
+        arguments = (
+            [f"double 0x{struct.pack('>d', angle).hex().upper()}"] if kind in ROTATIONS else []
+        )
         arguments += map(_static, (*qubits, measured) if kind == "Measure" else qubits)
         measured += kind == "Measure"
         yield f"  call void @__quantum__qis__{_NAMES[kind]}({', '.join(arguments)})\n"
@@ -36,7 +38,11 @@ def lines(gates: Iterable[Gate], shape: Recording) -> Iterator[str]:
     yield "  ret i64 0\n}\n\ndeclare void @__quantum__rt__initialize(ptr)\n"
     yield "declare void @__quantum__rt__result_record_output(ptr, ptr)\n"
     for kind in used:
-        parameters = ["double"] * (kind in ROTATIONS) + ["ptr"] * KINDS[kind] + ["ptr writeonly"] * (kind == "Measure")
+        parameters = (
+            ["double"] * (kind in ROTATIONS)
+            + ["ptr"] * KINDS[kind]
+            + ["ptr writeonly"] * (kind == "Measure")
+        )
         yield f"declare void @__quantum__qis__{_NAMES[kind]}({', '.join(parameters)}){' #1' * (kind in ('Measure', 'Reset'))}\n"
     profile = "adaptive_profile" if shape.adaptive else "base_profile"
     yield (

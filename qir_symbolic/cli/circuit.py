@@ -19,8 +19,17 @@ def run(options: Namespace) -> None:
     output.protect_inputs(options)
     if budget is not None:
         inputs.values |= inputs.optimize(inputs.estimate(inputs.values), {}, budget).values
-    outcomes = None if options.outcomes is None else counting.Outcomes(options.outcomes, options.seed)
-    job = Job(request, inputs.settings(inputs.values), options.gates, options.format, outcomes, options.max_gates)
+    outcomes = (
+        None if options.outcomes is None else counting.Outcomes(options.outcomes, options.seed)
+    )
+    job = Job(
+        request,
+        inputs.settings(inputs.values),
+        options.gates,
+        options.format,
+        outcomes,
+        options.max_gates,
+    )
     with output.progress() as show:
         if options.output is None or str(options.output) == "-":
             sys.stdout.writelines(lines(job, (lambda _: None) if sys.stdout.isatty() else show))

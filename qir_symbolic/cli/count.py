@@ -22,17 +22,27 @@ def run(options: Namespace) -> None:
     with counting.executed(request, settings, outcomes) as (done, _):
         counting.check_metrics(settings.metrics, done, request, settings.seconds)
     report, model = done.report, settings.synthesis
-    results = {m: quantity(tidy(report.totals.get(m, Fraction(0)))) for m in (*settings.metrics, ERROR)}
+    results = {
+        m: quantity(tidy(report.totals.get(m, Fraction(0)))) for m in (*settings.metrics, ERROR)
+    }
     notes = [f"{name} was not given, and was run as 1" for name in done.made_up]
-    notes += [f"{array.name} held the qubit numbers from {array.first} up" for array in report.arrays]
-    notes += [f"{name} held zeros" for name in done.program.data if name not in {array.name for array in report.arrays}]
+    notes += [
+        f"{array.name} held the qubit numbers from {array.first} up" for array in report.arrays
+    ]
+    notes += [
+        f"{name} held zeros"
+        for name in done.program.data
+        if name not in {array.name for array in report.arrays}
+    ]
     if options.format == "json":
         content = document.dumps(
             {
                 "format_version": document.FORMAT_VERSION,
                 "kind": "count",
                 "entry": done.program.entry,
-                "values": {name: v if isinstance(v, int) else float(v) for name, v in done.values.items()},
+                "values": {
+                    name: v if isinstance(v, int) else float(v) for name, v in done.values.items()
+                },
                 "results": {m: {"value": value, "exact": True} for m, value in results.items()},
                 "measurements": report.measured,
                 "outcomes": str(outcomes) if report.measured else None,
@@ -47,6 +57,21 @@ def run(options: Namespace) -> None:
         how = "Counted in one run"
         if report.measured:
             how += f", with outcomes {outcomes} for its {report.measured:,} measurements.\nOther outcomes may cost more or less"
-        lines = [done.program.entry, "", *(f"{m:{width}} = {shown(value)}" for m, value in results.items())]
-        content = "\n".join([*lines, "", f"{how}.", f"Synthesis: {model}", *(f"Note:      {note}" for note in notes)]) + "\n"
+        lines = [
+            done.program.entry,
+            "",
+            *(f"{m:{width}} = {shown(value)}" for m, value in results.items()),
+        ]
+        content = (
+            "\n".join(
+                [
+                    *lines,
+                    "",
+                    f"{how}.",
+                    f"Synthesis: {model}",
+                    *(f"Note:      {note}" for note in notes),
+                ]
+            )
+            + "\n"
+        )
     output.deliver(options, content, done.program.sources)

@@ -24,18 +24,29 @@ def run(options: Namespace) -> None:
         if inputs.axes:
             from qir_symbolic.sweeps import Sweep
 
-            found = Sweep(record, list(inputs.axes)).table([list(point.values()) for point in points])
+            found = Sweep(record, list(inputs.axes)).table(
+                [list(point.values()) for point in points]
+            )
         else:
             found = [estimate.evaluate()]
     for results in found:
         output.check_ceilings(options, results)
     layout = Layout(record)
-    rows = [{**record.values, **point, **tables.result_cells(record, results)} for point, results in zip(points, found, strict=True)]
+    rows = [
+        {**record.values, **point, **tables.result_cells(record, results)}
+        for point, results in zip(points, found, strict=True)
+    ]
     if options.format == "json":
         each: list[dict[str, Any]] = [
             {
-                "values": {name: v if isinstance(v, int) else float(v) for name, v in (record.values | point).items()},
-                "results": {m: {"value": value, **document.labels(record.results[m])} for m, value in results.items()},
+                "values": {
+                    name: v if isinstance(v, int) else float(v)
+                    for name, v in (record.values | point).items()
+                },
+                "results": {
+                    m: {"value": value, **document.labels(record.results[m])}
+                    for m, value in results.items()
+                },
             }
             for point, results in zip(points, found, strict=True)
         ]
@@ -50,7 +61,11 @@ def run(options: Namespace) -> None:
     elif options.format == "csv":
         content = tables.as_csv(rows)
     else:
-        shown = tables.as_text(rows).splitlines() if inputs.axes else text.value_lines(record, found[0])
+        shown = (
+            tables.as_text(rows).splitlines() if inputs.axes else text.value_lines(record, found[0])
+        )
         content = "\n".join([record.entry, "", *shown, "", *text.status_lines(layout)]) + "\n"
-    extras = [estimate.explain()] * options.explain + ([estimate.breakdown()] if options.breakdown else [])
+    extras = [estimate.explain()] * options.explain + (
+        [estimate.breakdown()] if options.breakdown else []
+    )
     output.deliver(options, output.beside(options, content, "\n".join(extras)), record.sources)

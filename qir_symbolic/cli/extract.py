@@ -16,12 +16,20 @@ def run(options: Namespace) -> None:
     if options.fail_above:
         with limits.time_limit(options.time_limit):
             output.check_ceilings(options, estimate.evaluate())
-    leading = {m: estimate.leading_term(options.leading, m) for m in estimate.metrics} if options.leading else {}
-    extras = ["".join(f"{metric} = {term}\n" for metric, term in leading.items())] if leading else []
+    leading = (
+        {m: estimate.leading_term(options.leading, m) for m in estimate.metrics}
+        if options.leading
+        else {}
+    )
+    extras = (
+        ["".join(f"{metric} = {term}\n" for metric, term in leading.items())] if leading else []
+    )
     extras += [estimate.explain()] if options.explain else []
     extras += [estimate.breakdown()] if options.breakdown and options.format != "json" else []
     if leading and options.format == "json":
-        content = document.dumps(document.to_document(estimate._record) | {"leading_terms": leading})
+        content = document.dumps(
+            document.to_document(estimate._record) | {"leading_terms": leading}
+        )
     else:
         content = output.beside(options, estimate.export(options.format), "\n".join(extras))
     output.emit(options, estimate)

@@ -28,15 +28,22 @@ def numbers(name: str, text: str) -> list[Number]:
     """One value, a list, or a range with an optional step or factor."""
     if (found := _RANGE.fullmatch(text)) is None:
         if re.fullmatch(r"\d{1,3}(,\d{3})+", text) and ",0" in text:
-            raise UsageError(f"the value of {name}, '{text}', could be one number or a list", remedy="write large numbers without commas")
+            raise UsageError(
+                f"the value of {name}, '{text}', could be one number or a list",
+                remedy="write large numbers without commas",
+            )
         return [values.number(name, word) for word in text.split(",")]
-    value, last, step = (values.number(name, word) for word in (found[1], found[2], found[4] or "1"))
+    value, last, step = (
+        values.number(name, word) for word in (found[1], found[2], found[4] or "1")
+    )
     rising, made = last >= value, []
     while (value <= last if rising else value >= last) and len(made) <= limits.SWEEP_POINTS:
         made.append(value)
         value = tidy(Fraction(value * step if found[3] == "*" else value + step))
         if (value <= made[-1]) == rising or (found[3] == "*" and len(made) > 10_000):
-            raise UsageError(f"the range {name}={text} never reaches its end", remedy="check its step")
+            raise UsageError(
+                f"the range {name}={text} never reaches its end", remedy="check its step"
+            )
     return made
 
 
@@ -54,13 +61,24 @@ def pairs(words: list[str], option: str, shape: str) -> dict[str, str]:
 class Inputs:
     def __init__(self, options: Namespace, sweeps: bool = False) -> None:
         self.options = options
-        given = {name: numbers(name, text) for name, text in pairs(options.set, "--set", "NAME=VALUE").items()}
+        given = {
+            name: numbers(name, text)
+            for name, text in pairs(options.set, "--set", "NAME=VALUE").items()
+        }
         self.axes = {name: found for name, found in given.items() if len(found) > 1}
-        self.values: dict[str, Any] = {name: found[0] for name, found in given.items() if len(found) == 1}
+        self.values: dict[str, Any] = {
+            name: found[0] for name, found in given.items() if len(found) == 1
+        }
         if self.axes and not sweeps:
-            raise UsageError(f"{options.command} takes one value for {next(iter(self.axes))}", remedy="sweep with `evaluate` or `optimize`")
+            raise UsageError(
+                f"{options.command} takes one value for {next(iter(self.axes))}",
+                remedy="sweep with `evaluate` or `optimize`",
+            )
         if math.prod(map(len, self.axes.values())) > limits.SWEEP_POINTS:
-            raise UsageError(f"the sweep has more than {limits.SWEEP_POINTS:,} points", remedy="use a larger step")
+            raise UsageError(
+                f"the sweep has more than {limits.SWEEP_POINTS:,} points",
+                remedy="use a larger step",
+            )
         self.sources = [path for path in options.files if path.suffix.lower() != ".json"]
         saved = [path for path in options.files if path not in self.sources]
         if len(saved) > 1:
@@ -68,34 +86,70 @@ class Inputs:
         self.saved = api.load(saved[0]) if saved else None
         self.solution = self.saved if isinstance(self.saved, api.Solution) else None
         if self.sources and isinstance(self.saved, api.Estimate):
-            raise UsageError("a saved estimate stands in place of its sources", remedy="give one or the other")
+            raise UsageError(
+                "a saved estimate stands in place of its sources", remedy="give one or the other"
+            )
         if self.solution is not None and self.sources:
             record = self.solution._choice.record
             model = record.synthesis
             options.entry = options.entry or record.entry
             options.granularity = options.granularity or record.granularity
-            options.synthesis = options.synthesis or (model.formula if model.name == "custom" else model.name)
+            options.synthesis = options.synthesis or (
+                model.formula if model.name == "custom" else model.name
+            )
 
     def take_solution(self, epsilons: bool = True) -> None:
         """A saved solution's values fill in for those that --set does not give."""
         if self.solution is not None:
             choice = self.solution._choice
-            own = {name: value for name, value in choice.epsilons.items() if epsilons or name in choice.pinned}
-            self.values = {n: v for n, v in {**choice.parameters, **own}.items() if n not in self.axes} | self.values
+            own = {
+                name: value
+                for name, value in choice.epsilons.items()
+                if epsilons or name in choice.pinned
+            }
+            self.values = {
+                n: v for n, v in {**choice.parameters, **own}.items() if n not in self.axes
+            } | self.values
 
     def points(self) -> list[dict[str, Number]]:
-        return [dict(zip(self.axes, point, strict=True)) for point in itertools.product(*self.axes.values())]
+        return [
+            dict(zip(self.axes, point, strict=True))
+            for point in itertools.product(*self.axes.values())
+        ]
 
     def request(self) -> Request:
         o = self.options
-        return request_for(self.sources, None, "c++", o.entry, o.include, o.define, o.std, o.compile_commands, o.granularity or "type")
+        return request_for(
+            self.sources,
+            None,
+            "c++",
+            o.entry,
+            o.include,
+            o.define,
+            o.std,
+            o.compile_commands,
+            o.granularity or "type",
+        )
 
     def settings(self, given: Mapping[str, object], breakdown: bool = False) -> Settings:
         o = self.options
         # A sweep that goes below 1 says so, as --set does for one value.
-        wider = [f"{name} >= {min(axis)}" for name, axis in self.axes.items() if min(axis) < 1 and isinstance(min(axis), int)]
+        wider = [
+            f"{name} >= {min(axis)}"
+            for name, axis in self.axes.items()
+            if min(axis) < 1 and isinstance(min(axis), int)
+        ]
         form = getattr(o, "form", None) or "exact"
-        return settings_for(o.metric or "T", form, o.granularity or "type", o.synthesis or "paper", o.assume + wider, given, breakdown, o.time_limit)
+        return settings_for(
+            o.metric or "T",
+            form,
+            o.granularity or "type",
+            o.synthesis or "paper",
+            o.assume + wider,
+            given,
+            breakdown,
+            o.time_limit,
+        )
 
     def estimate(self, given: Mapping[str, object], breakdown: bool = False) -> api.Estimate:
         """The formulas, with the given values in them."""
@@ -111,16 +165,21 @@ class Inputs:
         conflicts = {
             "--form": o.form not in (None, record.form),
             "--granularity": o.granularity not in (None, record.granularity),
-            "--synthesis": o.synthesis is not None and synthesis_model(o.synthesis) != record.synthesis,
+            "--synthesis": o.synthesis is not None
+            and synthesis_model(o.synthesis) != record.synthesis,
             "--entry": o.entry not in (None, record.entry),
             "--assume": o.assume,
             "-I, -D or --std": o.include or o.define or o.std,
             "--emit": getattr(o, "emit", None),
         }
         for option in (option for option, clash in conflicts.items() if clash):
-            raise UsageError(f"{option} cannot change a saved estimate", remedy="give the source in its place")
+            raise UsageError(
+                f"{option} cannot change a saved estimate", remedy="give the source in its place"
+            )
         if o.metric:
-            record = dataclasses.replace(record, results={m: whole._result(m) for m in (*metric_names(o.metric), ERROR)})
+            record = dataclasses.replace(
+                record, results={m: whole._result(m) for m in (*metric_names(o.metric), ERROR)}
+            )
         with limits.time_limit(o.time_limit):
             return api.Estimate(specialised(record, point_of(record, given)))
 
@@ -132,7 +191,9 @@ class Inputs:
 
     def one_budget(self) -> dict[str, Number] | None:
         if len(found := self.budgets()) > 1:
-            raise UsageError(f"{self.options.command} takes one budget", remedy="sweep with `optimize`")
+            raise UsageError(
+                f"{self.options.command} takes one budget", remedy="sweep with `optimize`"
+            )
         return found[0] if found else None
 
     def ranges(self) -> dict[str, tuple[float, float]]:
@@ -140,11 +201,30 @@ class Inputs:
         for name, text in pairs(self.options.range, "--range", "NAME=LOW:HIGH").items():
             low, colon, high = text.partition(":")
             if not colon:
-                raise UsageError(f"cannot read --range '{name}={text}'", remedy="write --range NAME=LOW:HIGH; either end may be left out")
-            ranges[name] = float(values.number(name, low or "1e-300")), float(values.number(name, high or "0.99999"))
+                raise UsageError(
+                    f"cannot read --range '{name}={text}'",
+                    remedy="write --range NAME=LOW:HIGH; either end may be left out",
+                )
+            ranges[name] = (
+                float(values.number(name, low or "1e-300")),
+                float(values.number(name, high or "0.99999")),
+            )
         return ranges
 
-    def optimize(self, estimate: api.Estimate, point: Mapping[str, object], budget: Mapping[str, Any], prefix: str = "") -> api.Solution:
+    def optimize(
+        self,
+        estimate: api.Estimate,
+        point: Mapping[str, object],
+        budget: Mapping[str, Any],
+        prefix: str = "",
+    ) -> api.Solution:
         o, ranges = self.options, self.ranges()
         with limits.time_limit(o.time_limit), progress() as show:
-            return estimate.optimize(point, method=o.method, seed=o.seed, ranges=ranges, progress=lambda text: show(prefix + text), **budget)
+            return estimate.optimize(
+                point,
+                method=o.method,
+                seed=o.seed,
+                ranges=ranges,
+                progress=lambda text: show(prefix + text),
+                **budget,
+            )

@@ -19,7 +19,11 @@ _COLOURS = {"error": 31, "note": 36, "help": 32}
 
 def _complain(text: str) -> None:
     if sys.stderr.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb":
-        text = re.sub(r"(?m)^([^|\n]*?)\b(error|note|help):", lambda m: f"\x1b[1m{m[1]}\x1b[{_COLOURS[m[2]]}m{m[2]}:\x1b[0m", text)
+        text = re.sub(
+            r"(?m)^([^|\n]*?)\b(error|note|help):",
+            lambda m: f"\x1b[1m{m[1]}\x1b[{_COLOURS[m[2]]}m{m[2]}:\x1b[0m",
+            text,
+        )
         text = f"\r\x1b[K{text}"
     print(text, file=sys.stderr)
 

@@ -16,7 +16,9 @@ def run(options: Namespace) -> None:
     budgets = inputs.budgets()
     if not budgets and (inputs.solution is None or inputs.sources or options.set):
         raise UsageError("no budget is given", remedy="add --max-error X or --max-cost X")
-    if len(budgets) * len(inputs.points()) > 1 and (options.format == "header" or options.breakdown):
+    if len(budgets) * len(inputs.points()) > 1 and (
+        options.format == "header" or options.breakdown
+    ):
         raise UsageError("a header or a breakdown takes one point, not a sweep")
     inputs.take_solution(epsilons=False)
     estimate = inputs.estimate(inputs.values, options.breakdown)
@@ -32,7 +34,10 @@ def run(options: Namespace) -> None:
         extra = estimate.breakdown(found[0].values) if options.breakdown else ""
         content = output.beside(options, found[0].export(options.format), extra)
     elif options.format == "json":
-        content = document.dumps(document.envelope("sweep", record, Layout(record)) | {"points": list(map(solution.summary, choices))})
+        content = document.dumps(
+            document.envelope("sweep", record, Layout(record))
+            | {"points": list(map(solution.summary, choices))}
+        )
     elif options.format == "csv":
         content = tables.as_csv(list(map(solution.row, choices)))
     else:

@@ -38,7 +38,13 @@ FORMATS = {
 class _CMakeDir(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> NoReturn:  # type: ignore[override]
         package = Path(__file__).resolve().parents[1]
-        print(next(folder for folder in (package / "cmake", package.parent / "cmake") if folder.is_dir()))
+        print(
+            next(
+                folder
+                for folder in (package / "cmake", package.parent / "cmake")
+                if folder.is_dir()
+            )
+        )
         parser.exit()
 
 
@@ -48,72 +54,217 @@ def _examples(commands: Sequence[str], most: int) -> str:
 
 
 def _common(parser: argparse.ArgumentParser, command: str) -> None:
-    saved = "; or a saved JSON estimate or solution" if command not in ("count", "circuit") else ", and a saved solution if any"
-    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help=f"C++ or Q# sources{saved}")
+    saved = (
+        "; or a saved JSON estimate or solution"
+        if command not in ("count", "circuit")
+        else ", and a saved solution if any"
+    )
+    parser.add_argument(
+        "files", nargs="+", type=Path, metavar="FILE", help=f"C++ or Q# sources{saved}"
+    )
     add = parser.add_argument_group("source").add_argument
-    add("--entry", metavar="NAME", help="the function to analyse (default: the Q_FUNC that no other calls)")
-    add("-I", dest="include", action="append", default=[], metavar="DIR", help="look for headers here too")
-    add("-D", dest="define", action="append", default=[], metavar="NAME[=VALUE]", help="define a macro")
+    add(
+        "--entry",
+        metavar="NAME",
+        help="the function to analyse (default: the Q_FUNC that no other calls)",
+    )
+    add(
+        "-I",
+        dest="include",
+        action="append",
+        default=[],
+        metavar="DIR",
+        help="look for headers here too",
+    )
+    add(
+        "-D",
+        dest="define",
+        action="append",
+        default=[],
+        metavar="NAME[=VALUE]",
+        help="define a macro",
+    )
     add("--std", metavar="STANDARD", help="c++17, c++20 (default) or c++23")
-    add("-p", "--compile-commands", type=Path, metavar="PATH", help="take flags from this compile_commands.json, or its folder")
+    add(
+        "-p",
+        "--compile-commands",
+        type=Path,
+        metavar="PATH",
+        help="take flags from this compile_commands.json, or its folder",
+    )
     add = parser.add_argument_group("analysis").add_argument
-    add("--metric", action="append", metavar="T,CNOT", help="T (default), CNOT, rotations, Toffoli, measurements, qubits, or your own")
-    sweeps = "; 8,16,32 or 8..64, 8..64+8, 8..64*2 is a sweep" if command in ("evaluate", "optimize") else ""
-    add("--set", action="append", default=[], metavar="NAME=VALUE", help=f"give a parameter or an epsilon a value{sweeps}")
-    add("--assume", action="append", default=[], metavar="CONDITION", help="such as 'k >= 0'; integers are otherwise at least 1")
-    add("--granularity", choices=choices.GRANULARITIES, help="one epsilon for all, for each type (default), or for each call path")
-    add("--synthesis", metavar="MODEL", help="paper (default), ross-selinger, repeat-until-success, mixed-fallback, or a formula in epsilon_R")
+    add(
+        "--metric",
+        action="append",
+        metavar="T,CNOT",
+        help="T (default), CNOT, rotations, Toffoli, measurements, qubits, or your own",
+    )
+    sweeps = (
+        "; 8,16,32 or 8..64, 8..64+8, 8..64*2 is a sweep"
+        if command in ("evaluate", "optimize")
+        else ""
+    )
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help=f"give a parameter or an epsilon a value{sweeps}",
+    )
+    add(
+        "--assume",
+        action="append",
+        default=[],
+        metavar="CONDITION",
+        help="such as 'k >= 0'; integers are otherwise at least 1",
+    )
+    add(
+        "--granularity",
+        choices=choices.GRANULARITIES,
+        help="one epsilon for all, for each type (default), or for each call path",
+    )
+    add(
+        "--synthesis",
+        metavar="MODEL",
+        help="paper (default), ross-selinger, repeat-until-success, mixed-fallback, or a formula in epsilon_R",
+    )
     if command != "count":
-        add("--form", choices=choices.FORMS, help="exact (default), or the paper's shorter upper bound")
-    add("--time-limit", type=float, default=limits.SECONDS, metavar="SECONDS", help="for each stage (default: %(default)g)")
+        add(
+            "--form",
+            choices=choices.FORMS,
+            help="exact (default), or the paper's shorter upper bound",
+        )
+    add(
+        "--time-limit",
+        type=float,
+        default=limits.SECONDS,
+        metavar="SECONDS",
+        help="for each stage (default: %(default)g)",
+    )
     add = parser.add_argument_group("output").add_argument
-    add("--format", choices=FORMATS[command], help="default: by the extension of -o, else " + FORMATS[command][0])
+    add(
+        "--format",
+        choices=FORMATS[command],
+        help="default: by the extension of -o, else " + FORMATS[command][0],
+    )
     add("-o", "--output", type=Path, metavar="FILE", help="write here, and not to stdout")
-    add("--depfile", type=Path, metavar="FILE", help="list the files that were read, for Make or Ninja")
+    add(
+        "--depfile",
+        type=Path,
+        metavar="FILE",
+        help="list the files that were read, for Make or Ninja",
+    )
 
 
 def _own(parser: argparse.ArgumentParser, command: str) -> None:
     add = parser.add_argument_group(command).add_argument
     if command in ("extract", "optimize"):
-        add("--emit", type=Path, metavar="DIR", help="keep the rewritten sources, and the IR before and after the passes")
+        add(
+            "--emit",
+            type=Path,
+            metavar="DIR",
+            help="keep the rewritten sources, and the IR before and after the passes",
+        )
     if command in ("extract", "evaluate"):
         add("--explain", action="store_true", help="say what became of each loop and branch")
     if command in ("extract", "evaluate", "optimize"):
         add("--breakdown", action="store_true", help="split the results by function and call path")
-        add("--fail-above", action="append", default=[], metavar="[METRIC=]LIMIT", help="exit 1 if a result is above this")
+        add(
+            "--fail-above",
+            action="append",
+            default=[],
+            metavar="[METRIC=]LIMIT",
+            help="exit 1 if a result is above this",
+        )
     if command == "extract":
         add("--leading", metavar="NAME", help="also give the leading term as this parameter grows")
     if command in ("optimize", "circuit", "report"):
         budget = parser.add_argument_group("budget").add_mutually_exclusive_group()
-        budget.add_argument("--max-error", metavar="X", help="the least cost with at most this error")
-        budget.add_argument("--max-cost", metavar="X", help="the least error with at most this much of the first metric")
-        add("--method", choices=choices.METHODS, default="search", help="search (default), or the paper's annealing")
-        add("--range", action="append", default=[], metavar="NAME=LOW:HIGH", help="keep an epsilon within these limits")
+        budget.add_argument(
+            "--max-error", metavar="X", help="the least cost with at most this error"
+        )
+        budget.add_argument(
+            "--max-cost",
+            metavar="X",
+            help="the least error with at most this much of the first metric",
+        )
+        add(
+            "--method",
+            choices=choices.METHODS,
+            default="search",
+            help="search (default), or the paper's annealing",
+        )
+        add(
+            "--range",
+            action="append",
+            default=[],
+            metavar="NAME=LOW:HIGH",
+            help="keep an epsilon within these limits",
+        )
     if command in ("count", "circuit"):
-        default = " (default: zeros)" if command == "count" else "; needed if the program branches on them"
-        add("--outcomes", metavar="RULE", help=f"what measurements read: zeros, ones, random, or bits that repeat{default}")
+        default = (
+            " (default: zeros)"
+            if command == "count"
+            else "; needed if the program branches on them"
+        )
+        add(
+            "--outcomes",
+            metavar="RULE",
+            help=f"what measurements read: zeros, ones, random, or bits that repeat{default}",
+        )
     if command != "extract" and command != "evaluate":
-        add("--seed", type=int, default=0, help="for annealing and for random outcomes (default: 0)")
+        add(
+            "--seed", type=int, default=0, help="for annealing and for random outcomes (default: 0)"
+        )
     if command == "circuit":
-        add("--gates", choices=choices.GATE_SETS, default="native", help="the gate set (default: native)")
-        add("--max-gates", type=float, default=limits.CIRCUIT_GATES, metavar="N", help="refuse a longer circuit (default: %(default)g)")
+        add(
+            "--gates",
+            choices=choices.GATE_SETS,
+            default="native",
+            help="the gate set (default: native)",
+        )
+        add(
+            "--max-gates",
+            type=float,
+            default=limits.CIRCUIT_GATES,
+            metavar="N",
+            help="refuse a longer circuit (default: %(default)g)",
+        )
     if command == "report":
-        add("--plot", choices=("budget", "growth", "shares", "flame"), default="budget", help="which plot an SVG or PNG holds")
+        add(
+            "--plot",
+            choices=("budget", "growth", "shares", "flame"),
+            default="budget",
+            help="which plot an SVG or PNG holds",
+        )
 
 
 def parse(words: Sequence[str] | None) -> argparse.Namespace:
-    style: dict[str, Any] = {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
+    style: dict[str, Any] = {
+        "formatter_class": argparse.RawDescriptionHelpFormatter,
+        "allow_abbrev": False,
+    }
     parser = argparse.ArgumentParser(
         "qir-symbolic",
         description="Formulas for the cost and error of a quantum program, and its cheapest epsilons.",
-        epilog=_examples(list(_JOBS), 1) + "\n\nexit status: 0 an answer; 1 no answer for this input or budget; 2 a wrong command line",
+        epilog=_examples(list(_JOBS), 1)
+        + "\n\nexit status: 0 an answer; 1 no answer for this input or budget; 2 a wrong command line",
         **style,
     )
     parser.add_argument("--version", action="version", version=f"qir-symbolic {__version__}")
-    parser.add_argument("--cmake-dir", action=_CMakeDir, nargs=0, help="print the value for CMake's QirSymbolic_DIR")
+    parser.add_argument(
+        "--cmake-dir", action=_CMakeDir, nargs=0, help="print the value for CMake's QirSymbolic_DIR"
+    )
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for command, job in _JOBS.items():
-        own = commands.add_parser(command, help=job, description=f"{job[0].upper()}{job[1:]}.", usage="%(prog)s FILE... [options]", epilog=_examples([command], 9), **style)
+        own = commands.add_parser(
+            command,
+            help=job,
+            description=f"{job[0].upper()}{job[1:]}.",
+            usage="%(prog)s FILE... [options]",
+            epilog=_examples([command], 9),
+            **style,
+        )
         _own(own, command)
         _common(own, command)
         own.set_defaults(parser=own)

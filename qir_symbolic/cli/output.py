@@ -48,9 +48,13 @@ def write_depfile(options: Namespace, read: Iterable[str]) -> None:
 
     if options.depfile is not None:
         if options.output is None:
-            raise UsageError("--depfile needs -o", remedy="name the file that depends on the sources")
+            raise UsageError(
+                "--depfile needs -o", remedy="name the file that depends on the sources"
+            )
         paths = dict.fromkeys(Path(path).resolve() for path in (*options.files, *read))
-        files.write(options.depfile, f"{escaped(options.output)}: {' '.join(map(escaped, paths))}\n")
+        files.write(
+            options.depfile, f"{escaped(options.output)}: {' '.join(map(escaped, paths))}\n"
+        )
 
 
 def deliver(options: Namespace, content: str | bytes, read: Iterable[str] = ()) -> None:
@@ -84,6 +88,12 @@ def check_ceilings(options: Namespace, results: Mapping[str, Quantity]) -> None:
         name, _, text = word.rpartition("=")
         metric, limit = name or next(iter(results)), values.number("--fail-above", text)
         if metric not in results:
-            raise UsageError(f"--fail-above names {metric}, which is not reported", remedy=f"add --metric {metric}")
+            raise UsageError(
+                f"--fail-above names {metric}, which is not reported",
+                remedy=f"add --metric {metric}",
+            )
         if results[metric] > limit and results[metric] != float(min(limit, 10**308)):
-            raise Error(f"{metric} is {shown(results[metric])}, above the limit of {values.show(limit)}", remedy="lower the cost, or raise --fail-above")
+            raise Error(
+                f"{metric} is {shown(results[metric])}, above the limit of {values.show(limit)}",
+                remedy="lower the cost, or raise --fail-above",
+            )

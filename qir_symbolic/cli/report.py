@@ -25,22 +25,46 @@ def run(options: Namespace) -> None:
     inputs = Inputs(options)
     inputs.take_solution(epsilons=False)
     # Sizes stay symbols, for the formulas and the growth plot. Values below 1 must be bound early.
-    early = {name: value for name, value in inputs.values.items() if isinstance(value, int) and value < 1}
+    early = {
+        name: value for name, value in inputs.values.items() if isinstance(value, int) and value < 1
+    }
     record = inputs.estimate(early, breakdown=True)._record
     given = {name: value for name, value in inputs.values.items() if name not in early}
     unset = [s for s in record.needed if not s.is_epsilon and s.name not in given]
     given |= {s.name: _SIZE for s in unset}
-    remarks = [f"{s.name} was not given, so the numbers are for {s.name} = {_SIZE}; --set changes that." for s in unset]
+    remarks = [
+        f"{s.name} was not given, so the numbers are for {s.name} = {_SIZE}; --set changes that."
+        for s in unset
+    ]
     metric, budget = next(iter(record.results)), inputs.one_budget()
     if metric == ERROR:
         raise UsageError("the error is not a cost", remedy="name a metric such as T")
     if budget is None and inputs.solution is not None:
         goal = inputs.solution._choice.goal
     else:
-        remarks += [] if budget else [f"No budget was given, so the error is at most {float(_BUDGET)}; --max-error changes that."]
+        remarks += (
+            []
+            if budget
+            else [
+                f"No budget was given, so the error is at most {float(_BUDGET)}; --max-error changes that."
+            ]
+        )
         ((kind, amount),) = (budget or {"max_error": _BUDGET}).items()
-        goal = Goal(metric, ERROR if kind == "max_error" else metric, amount, options.method, options.seed, inputs.ranges())
+        goal = Goal(
+            metric,
+            ERROR if kind == "max_error" else metric,
+            amount,
+            options.method,
+            options.seed,
+            inputs.ranges(),
+        )
     with limits.time_limit(options.time_limit), output.progress() as show:
         study = Study(record, goal, given, show)
-        content = with_room(lambda: page.render(study, remarks).encode(errors="replace") if options.format == "html" else plots.plot(study, options.plot, options.format))
+        content = with_room(
+            lambda: (
+                page.render(study, remarks).encode(errors="replace")
+                if options.format == "html"
+                else plots.plot(study, options.plot, options.format)
+            )
+        )
     output.deliver(options, content, record.sources)

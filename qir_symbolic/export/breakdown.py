@@ -37,7 +37,9 @@ class Part:
 
 def shares_of(record: Record, metric: str) -> list[Share]:
     if record.shares is None:
-        raise UsageError("this estimate has no breakdown", remedy="extract it again with --breakdown")
+        raise UsageError(
+            "this estimate has no breakdown", remedy="extract it again with --breakdown"
+        )
     return [share for share in record.shares if share.metric == metric]
 
 
@@ -61,7 +63,9 @@ def apportion(whole: int, weights: list[Quantity]) -> list[int]:
     scale = sum(map(Decimal, weights))
     exact = [float(whole * Decimal(weight) / scale) if scale else 0.0 for weight in weights]
     parts = list(map(math.floor, exact))
-    for k in sorted(range(len(parts)), key=lambda k: parts[k] - exact[k])[: whole - sum(parts) if scale else 0]:
+    for k in sorted(range(len(parts)), key=lambda k: parts[k] - exact[k])[
+        : whole - sum(parts) if scale else 0
+    ]:
         parts[k] += 1
     return parts
 
@@ -69,12 +73,19 @@ def apportion(whole: int, weights: list[Quantity]) -> list[int]:
 def valued_tree(record: Record, metric: str, point: Mapping[Symbol, Number]) -> Part:
     root = call_tree(record, metric)
     parts = [part for _, part in root.walk()]
-    for part, value in zip(parts, evaluate_all(record, point, (part.formula for part in parts)), strict=True):
+    for part, value in zip(
+        parts, evaluate_all(record, point, (part.formula for part in parts)), strict=True
+    ):
         part.value = quantity(value)
     for part in parts:
-        children = sorted((child for child in part.children.values() if child.value), key=lambda child: -child.value)
+        children = sorted(
+            (child for child in part.children.values() if child.value),
+            key=lambda child: -child.value,
+        )
         part.children = {child.name: child for child in children}
-        for child, permille in zip(children, apportion(part.permille, [child.value for child in children]), strict=True):
+        for child, permille in zip(
+            children, apportion(part.permille, [child.value for child in children]), strict=True
+        ):
             child.permille = permille
     return root
 
@@ -91,9 +102,18 @@ def by_function(root: Part) -> dict[str, Poly]:
 
 def as_data(record: Record, point: Mapping[Symbol, Number]) -> dict[str, Any]:
     def data(part: Part) -> dict[str, Any]:
-        return {"name": part.name, "value": part.value, "percent": part.permille / 10, "parts": list(map(data, part.children.values()))}
+        return {
+            "name": part.name,
+            "value": part.value,
+            "percent": part.permille / 10,
+            "parts": list(map(data, part.children.values())),
+        }
 
-    return {metric: data(valued_tree(record, metric, point)) for metric in record.results if shares_of(record, metric)}
+    return {
+        metric: data(valued_tree(record, metric, point))
+        for metric in record.results
+        if shares_of(record, metric)
+    }
 
 
 def _values(record: Record, metric: str) -> Iterator[str]:
@@ -101,11 +121,16 @@ def _values(record: Record, metric: str) -> Iterator[str]:
     rows = list(root.walk())[:_MOST_ROWS]
     width = max(2 * depth + len(part.name) for depth, part in rows)
     yield f"{metric} by call path"
-    yield from (f"  {'  ' * depth + part.name:{width}}  {part.permille / 10:5.1f}%  {shown(part.value)}" for depth, part in rows)
+    yield from (
+        f"  {'  ' * depth + part.name:{width}}  {part.permille / 10:5.1f}%  {shown(part.value)}"
+        for depth, part in rows
+    )
     own = by_function(call_tree(record, metric))
     values = list(map(quantity, evaluate_all(record, {}, own.values())))
     yield f"{metric} by function"
-    for name, value, permille in sorted(zip(own, values, apportion(1000, values), strict=True), key=lambda row: -row[1])[:_MOST_ROWS]:
+    for name, value, permille in sorted(
+        zip(own, values, apportion(1000, values), strict=True), key=lambda row: -row[1]
+    )[:_MOST_ROWS]:
         yield f"  {name:{width}}  {permille / 10:5.1f}%  {shown(value)}"
 
 
@@ -114,7 +139,12 @@ def _formulas(record: Record, metric: str) -> Iterator[str]:
     rows = [("  " * depth + part.name, part.formula) for depth, part in root.walk()][:_MOST_ROWS]
     paths = len(rows)
     rows += list(by_function(root).items())[:_MOST_ROWS]
-    named = name_parts({str(k): formula for k, (_, formula) in enumerate(rows)}, record.names, [s.name for s in record.symbols], 20)
+    named = name_parts(
+        {str(k): formula for k, (_, formula) in enumerate(rows)},
+        record.names,
+        [s.name for s in record.symbols],
+        20,
+    )
     show, builder, width = Dialect(), Builder(), max(len(name) for name, _ in rows)
     for k, (name, _) in enumerate(rows):
         if k in (0, paths):
@@ -131,9 +161,13 @@ def render(record: Record, point: Mapping[Symbol, Number]) -> str:
         if not shares:
             lines += [f"{metric} is zero, or a peak: it has no parts", ""]
             continue
-        lines += (_formulas if any(share.formula.free for share in shares) else _values)(record, metric)
+        lines += (_formulas if any(share.formula.free for share in shares) else _values)(
+            record, metric
+        )
         if not result.exact and total(share.formula for share in shares) != result.formula:
-            lines.append("  Each part is an upper bound by itself, so together they may exceed the bound on the whole.")
+            lines.append(
+                "  Each part is an upper bound by itself, so together they may exceed the bound on the whole."
+            )
         if sum(1 for _ in call_tree(record, metric).walk()) > _MOST_ROWS:
             lines.append(f"  Only the first {_MOST_ROWS} paths are shown; --format json has all.")
         lines.append("")

@@ -36,7 +36,9 @@ class Dialect:
         """A name for a bound variable that is like no other in the output."""
         if atom not in self.names:
             taken, stem = set(self.names.values()), self.spell(atom.data[0])
-            self.names[atom] = next(name for k in range(len(taken) + 1) if (name := f"{stem}{k or ''}") not in taken)
+            self.names[atom] = next(
+                name for k in range(len(taken) + 1) if (name := f"{stem}{k or ''}") not in taken
+            )
         return self.names[atom]
 
     def function(self, recursion: Recursion) -> str:
@@ -61,7 +63,9 @@ class Dialect:
 
     def add_(self, node: Node) -> tuple[str, int]:
         first, *rest = node.args
-        more = (f" - {self(-arg, PRODUCT)}" if arg.negative else f" + {self(arg, SUM)}" for arg in rest)
+        more = (
+            f" - {self(-arg, PRODUCT)}" if arg.negative else f" + {self(arg, SUM)}" for arg in rest
+        )
         return self(first, SUM) + "".join(more), SUM
 
     def fraction(self, node: Node) -> tuple[list[Node], list[Node]]:
@@ -81,7 +85,9 @@ class Dialect:
         above, below = self.fraction(node)
         text = "*".join(self(factor, PRODUCT) for factor in above)
         if below:
-            under = "*".join(self(factor, POWER if len(below) == 1 else PRODUCT) for factor in below)
+            under = "*".join(
+                self(factor, POWER if len(below) == 1 else PRODUCT) for factor in below
+            )
             text += f"/{under}" if len(below) == 1 else f"/({under})"
         return (f"-{text}", SUM) if node.negative else (text, PRODUCT)
 
@@ -119,7 +125,10 @@ class Dialect:
         atom = node.data
         if atom.op == "search":
             i, test = self.local(atom.data[0]), node.args[0]
-            return f"first({i} >= 0 with {self(test.args[0] if test.op == 'cases' else test)})", ATOM
+            return (
+                f"first({i} >= 0 with {self(test.args[0] if test.op == 'cases' else test)})",
+                ATOM,
+            )
         if atom.op == "state":
             variable = self.local(atom.args[0].atoms()[0].data[1][atom.data])
             self(node.args[0])
@@ -128,19 +137,34 @@ class Dialect:
             for variable in (*atom.data[1], atom.data[0]):
                 self.local(variable)
             return "", ATOM
-        name = self.function(atom.data) if atom.op == "call" else atom.data if atom.op == "apply" else atom.op
+        name = (
+            self.function(atom.data)
+            if atom.op == "call"
+            else atom.data
+            if atom.op == "apply"
+            else atom.op
+        )
         return self.applied(name, *map(self, node.args))
 
 
 class Sympy(Dialect):
     """What `sympy.parse_expr` reads."""
 
-    functions: ClassVar[Mapping[str, str]] = {"min": "Min", "max": "Max", "mod": "Mod", "abs": "Abs"}
+    functions: ClassVar[Mapping[str, str]] = {
+        "min": "Min",
+        "max": "Max",
+        "mod": "Mod",
+        "abs": "Abs",
+    }
     constants: ClassVar[Mapping[str, str]] = {"undefined": "nan"}
     raised = "**"
 
     def call_(self, node: Node) -> tuple[str, int]:
-        return self.applied("log", self(node.args[0]), "2") if node.data == "log2" else super().call_(node)
+        return (
+            self.applied("log", self(node.args[0]), "2")
+            if node.data == "log2"
+            else super().call_(node)
+        )
 
     def cases_(self, node: Node) -> tuple[str, int]:
         test, yes, no = map(self, node.args)

@@ -39,7 +39,15 @@ def dumps(document: Mapping[str, Any]) -> str:
 
 
 def _notes(notes: tuple[Note, ...]) -> list[dict[str, Any]]:
-    return [{"file": n.location.file, "line": n.location.line, "column": n.location.column, "reason": n.text} for n in notes]
+    return [
+        {
+            "file": n.location.file,
+            "line": n.location.line,
+            "column": n.location.column,
+            "reason": n.text,
+        }
+        for n in notes
+    ]
 
 
 def labels(result: Result) -> dict[str, Any]:
@@ -66,7 +74,14 @@ def envelope(kind: str, record: Record, layout: Layout) -> dict[str, Any]:
 
 def explanations(record: Record) -> list[dict[str, Any]]:
     return [
-        {"at": graph.place(e.location), "kind": e.kind, "formula": detail(e), "at_most": e.at_most, "outcome": e.outcome, "reason": e.reason}
+        {
+            "at": graph.place(e.location),
+            "kind": e.kind,
+            "formula": detail(e),
+            "at_most": e.at_most,
+            "outcome": e.outcome,
+            "reason": e.reason,
+        }
         for e in record.explanations
     ]
 
@@ -74,29 +89,55 @@ def explanations(record: Record) -> list[dict[str, Any]]:
 def to_document(record: Record) -> dict[str, Any]:
     layout, names = Layout(record), {s.atom: s.name for s in record.symbols}
     show, wolfram, needed = Sympy(names), wolfram_names(names.values()), record.needed
-    plain = {symbol(s.name, integer=s.atom.integer): s.name for s in record.symbols if not s.is_epsilon}
+    plain = {
+        symbol(s.name, integer=s.atom.integer): s.name for s in record.symbols if not s.is_epsilon
+    }
 
     def formula(p: Poly) -> Any:
         short = not p.flags & CODE and p.size < _LONGEST_TEXT
         return show(layout.builder.tree(p)) if short else graph.encode(p, names | plain)
 
     def described(s: Symbol) -> dict[str, Any]:
-        entry = {"name": s.name, "kind": "epsilon" if s.is_epsilon else "parameter", "wolfram": wolfram[s.name]}
+        entry = {
+            "name": s.name,
+            "kind": "epsilon" if s.is_epsilon else "parameter",
+            "wolfram": wolfram[s.name],
+        }
         if s.is_epsilon:
-            return entry | {"type": s.types[0], "types": s.types, "path": s.path, "context": s.context}
+            return entry | {
+                "type": s.types[0],
+                "types": s.types,
+                "path": s.path,
+                "context": s.context,
+            }
         return entry | {"integer": s.atom.integer, "sign": s.atom.sign}
 
     results = {}
     for metric, result in record.results.items():
         text = None if result.is_code else show(layout.whole(layout.formulas[metric]))
-        results[metric] = {"expr": text, **labels(result), "closed": result.closed, "left_at": _notes(result.residuals)}
+        results[metric] = {
+            "expr": text,
+            **labels(result),
+            "closed": result.closed,
+            "left_at": _notes(result.residuals),
+        }
         if text is None or result.formula.size >= _LONGEST_TEXT:
             results[metric]["code"] = graph.encode(result.formula, names)
     shares = record.shares and [
-        {"metric": s.metric, "path": s.path, "line": graph.place(s.line), "expr": formula(s.formula)} for s in record.shares
+        {
+            "metric": s.metric,
+            "path": s.path,
+            "line": graph.place(s.line),
+            "expr": formula(s.formula),
+        }
+        for s in record.shares
     ]
     inputs = frozenset(names)
-    worth = {p: name for p, name in record.names.items() if p.free <= inputs and not p.flags & CODE and p.size < 60}
+    worth = {
+        p: name
+        for p, name in record.names.items()
+        if p.free <= inputs and not p.flags & CODE and p.size < 60
+    }
     return envelope("estimate", record, layout) | {
         "symbols": [described(s) for s in needed],
         "results": results,
@@ -105,10 +146,18 @@ def to_document(record: Record) -> dict[str, Any]:
         "other_symbols": [described(s) for s in record.symbols if s not in needed],
         "fixed": {name: str(value) for name, value in record.values.items()},
         "conditions": [
-            {"holds": "True" if a.holds is TRUE else formula(bracket(a.holds)), "text": a.text, "at": graph.place(a.source)}
+            {
+                "holds": "True" if a.holds is TRUE else formula(bracket(a.holds)),
+                "text": a.text,
+                "at": graph.place(a.source),
+            }
             for a in record.assumptions
         ],
-        "variables": [{"name": name, "expr": formula(p)} for p, name in worth.items() if any(a.args for a in p.atoms())],
+        "variables": [
+            {"name": name, "expr": formula(p)}
+            for p, name in worth.items()
+            if any(a.args for a in p.atoms())
+        ],
     }
 
 
@@ -128,22 +177,37 @@ def _symbol(entry: Mapping[str, Any]) -> Symbol:
 
 
 def from_document(document: Mapping[str, Any]) -> Record:
-    symbols = sorted((_symbol(entry) for entry in [*document["symbols"], *document["other_symbols"]]), key=lambda s: s.is_epsilon)
+    symbols = sorted(
+        (_symbol(entry) for entry in [*document["symbols"], *document["other_symbols"]]),
+        key=lambda s: s.is_epsilon,
+    )
     names = {s.name: s.atom.poly for s in symbols}
     # A symbol's sign would make its own assumption vanish.
-    plain = names | {s.name: symbol(s.name, integer=s.atom.integer).poly for s in symbols if not s.is_epsilon}
+    plain = names | {
+        s.name: symbol(s.name, integer=s.atom.integer).poly for s in symbols if not s.is_epsilon
+    }
 
     def formula(data: Any, scope: Mapping[str, Poly] = names) -> Poly:
         return parse_formula(data, scope) if isinstance(data, str) else graph.decode(data, scope)
 
     def notes(entries: Any) -> tuple[Note, ...]:
-        return tuple(Note(Location(str(n["file"]), int(n["line"]), int(n["column"])), str(n["reason"])) for n in entries)
+        return tuple(
+            Note(Location(str(n["file"]), int(n["line"]), int(n["column"])), str(n["reason"]))
+            for n in entries
+        )
 
     results = {
-        _identifier(metric): Result(formula(r.get("code") or r["expr"]), notes(r["bounded_at"]), notes(r["left_at"]), bool(r["expected"]))
+        _identifier(metric): Result(
+            formula(r.get("code") or r["expr"]),
+            notes(r["bounded_at"]),
+            notes(r["left_at"]),
+            bool(r["expected"]),
+        )
         for metric, r in document["results"].items()
     }
-    if "error" not in results or any(r.exact != document["results"][m]["exact"] for m, r in results.items()):
+    if "error" not in results or any(
+        r.exact != document["results"][m]["exact"] for m, r in results.items()
+    ):
         raise ValueError("its results are not consistent")
     synthesis, shares = document["synthesis"], document["breakdown"]
     return Record(

@@ -45,6 +45,8 @@ def to_sympy(root: Node, names: Dialect) -> Any:
                 return sympy.Rel(*args, node.data)
             case "sum":
                 return sympy.Sum(args[0], (own, *args[1:]))
-        return {"add": sympy.Add, "power": sympy.Pow, "and": sympy.And, "or": sympy.Or}[node.op](*args)
+        return {"add": sympy.Add, "power": sympy.Pow, "and": sympy.And, "or": sympy.Or}[node.op](
+            *args
+        )
 
     return convert(root)

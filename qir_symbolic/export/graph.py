@@ -14,7 +14,17 @@ from qir_symbolic.symbolic.rewrite import construct
 from qir_symbolic.symbolic.terms import Atom, Poly, fresh, lift, total
 
 _CONSTANTS = {"pi": functions.PI, "e": functions.E, "ln2": functions.LN2}
-_PLAIN = logic.COMPARISONS | {"and", "or", "min", "max", "floor", "ceiling", "log2", "hold", "group"}
+_PLAIN = logic.COMPARISONS | {
+    "and",
+    "or",
+    "min",
+    "max",
+    "floor",
+    "ceiling",
+    "log2",
+    "hold",
+    "group",
+}
 _PLAIN |= {"mod", "power", "unset", "copy", "shift", "either"}
 
 
@@ -32,7 +42,9 @@ def encode(p: Poly, names: Mapping[Atom, str]) -> dict[str, Any]:
     recursions: dict[Recursion, dict[str, Any]] = {}
 
     def poly(q: Poly) -> list[Any]:
-        return [[str(c), *([node(atom), str(power)] for atom, power in m)] for m, c in q.terms.items()]
+        return [
+            [str(c), *([node(atom), str(power)] for atom, power in m)] for m, c in q.terms.items()
+        ]
 
     def node(atom: Atom) -> int:
         if atom not in numbers:
@@ -59,14 +71,22 @@ def encode(p: Poly, names: Mapping[Atom, str]) -> dict[str, Any]:
     value = poly(p)
     while pending := [function for function, entry in recursions.items() if not entry]:
         for f in pending:
-            recursions[f] |= {"name": f.name, "at": place(f.location), "integer": f.integer, "sign": f.sign}
+            recursions[f] |= {
+                "name": f.name,
+                "at": place(f.location),
+                "integer": f.integer,
+                "sign": f.sign,
+            }
             recursions[f] |= {"parameters": list(map(node, f.parameters)), "body": poly(f.body)}
     return {"nodes": nodes, "functions": list(recursions.values()), "value": value}
 
 
 def decode(document: Mapping[str, Any], names: Mapping[str, Poly]) -> Poly:
     nodes: list[Poly] = []
-    recursions = [Recursion(str(f["name"]), location(f["at"]), bool(f["integer"]), int(f["sign"])) for f in document["functions"]]
+    recursions = [
+        Recursion(str(f["name"]), location(f["at"]), bool(f["integer"]), int(f["sign"]))
+        for f in document["functions"]
+    ]
 
     def poly(terms: Any) -> Poly:
         products = []
@@ -86,7 +106,11 @@ def decode(document: Mapping[str, Any], names: Mapping[str, Poly]) -> Poly:
     for op, data, *args in document["nodes"]:
         if op == "symbol":
             own = not isinstance(data, str)
-            nodes.append(fresh(str(data[0]), integer=bool(data[1]), sign=int(data[2])).poly if own else names[data])
+            nodes.append(
+                fresh(str(data[0]), integer=bool(data[1]), sign=int(data[2])).poly
+                if own
+                else names[data]
+            )
             continue
         if op in ("constant", "undefined"):
             nodes.append(_CONSTANTS[data] if op == "constant" else functions.UNDEFINED)
@@ -103,11 +127,16 @@ def decode(document: Mapping[str, Any], names: Mapping[str, Poly]) -> Poly:
             data = tuple((int(offset), slot(kind)) for offset, kind in data)
         elif op in ("state", "fill", "call"):
             data = recursions[data] if op == "call" else int(data)
-        elif op not in _PLAIN and not (op == "apply" and data in (*functions.INTEGER_FUNCTIONS, *functions.REAL_FUNCTIONS)):
+        elif op not in _PLAIN and not (
+            op == "apply" and data in (*functions.INTEGER_FUNCTIONS, *functions.REAL_FUNCTIONS)
+        ):
             raise ValueError(f"unknown operation {op!r}")
         nodes.append(construct(op, data, tuple(map(poly, args))))
     for recursion, entry in zip(recursions, document["functions"], strict=True):
-        recursion.parameters, recursion.body = tuple(map(variable, entry["parameters"])), poly(entry["body"])
+        recursion.parameters, recursion.body = (
+            tuple(map(variable, entry["parameters"])),
+            poly(entry["body"]),
+        )
     return poly(document["value"])
 
 

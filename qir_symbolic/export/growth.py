@@ -15,10 +15,16 @@ from qir_symbolic.values import unknown_name
 
 class _BigO(Dialect):
     def call_(self, node: Node) -> tuple[str, int]:
-        return self.applied("log", self(node.args[0])) if node.data == "log2" else super().call_(node)
+        return (
+            self.applied("log", self(node.args[0])) if node.data == "log2" else super().call_(node)
+        )
 
     def multiply_(self, node: Node) -> tuple[str, int]:
-        ordered = Node(node.op, tuple(sorted(node.args, key=self._place)), node.data) if node.op == "multiply" else node
+        ordered = (
+            Node(node.op, tuple(sorted(node.args, key=self._place)), node.data)
+            if node.op == "multiply"
+            else node
+        )
         return super().multiply_(ordered)[0].replace("*", " "), PRODUCT
 
     def _place(self, factor: Node) -> tuple[bool, bool]:
@@ -41,8 +47,14 @@ def leading_term(record: Record, result: Result, name: str) -> str:
         order = Growth(x).leading(substitute(result.formula, {chosen.atom: stand_in}))
     except NoOrderError:
         at = result.residuals[0].location if result.residuals else None
-        raise Error(f"the formula has no leading term in {name} that can be found", at, "try --form bound") from None
+        raise Error(
+            f"the formula has no leading term in {name} that can be found", at, "try --form bound"
+        ) from None
     order = substitute(order, {x: raise_to(chosen.atom.poly, -1)}) if chosen.is_epsilon else order
     show = _BigO()
     show.growing = name
-    return f"O({show(addition([Builder().tree(term(monomial)) for monomial in order.terms]))})" if order.terms else "0"
+    return (
+        f"O({show(addition([Builder().tree(term(monomial)) for monomial in order.terms]))})"
+        if order.terms
+        else "0"
+    )

@@ -19,10 +19,21 @@ from qir_symbolic.symbolic.tree import Node
 _WIDTH = 62  # roughly in characters
 _GREEK = """alpha beta gamma delta zeta eta theta iota kappa lambda mu nu xi rho sigma tau phi chi psi
     omega pi upsilon Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega""".split()  # noqa: SIM905
-_LETTERS = {name: f"\\{name}" for name in _GREEK} | {"epsilon": r"\varepsilon", "eps": r"\varepsilon"}
+_LETTERS = {name: f"\\{name}" for name in _GREEK} | {
+    "epsilon": r"\varepsilon",
+    "eps": r"\varepsilon",
+}
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"'}
 _SPECIAL = {c: f"\\{c}" for c in "&%$#_{}"} | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}"}
-_SPECIAL |= {"^": r"\textasciicircum{}", "<": "$<$", ">": "$>$", "|": "$|$", '"': "''", "[": "{[}", "*": "$*$"}
+_SPECIAL |= {
+    "^": r"\textasciicircum{}",
+    "<": "$<$",
+    ">": "$>$",
+    "|": "$|$",
+    '"': "''",
+    "[": "{[}",
+    "*": "$*$",
+}
 _SIGNS = {">=": r"\ge", "<=": r"\le", "==": "=", "!=": r"\ne"}
 _FENCES = {"floor": (r"\lfloor", r"\rfloor"), "ceiling": (r"\lceil", r"\rceil"), "abs": ("|", "|")}
 
@@ -75,7 +86,9 @@ class Latex(Dialect):
     def number_(self, node: Node) -> tuple[str, int]:
         x = abs(node.data)
         text = str(x) if x.denominator == 1 else rf"\tfrac{{{x.numerator}}}{{{x.denominator}}}"
-        return (f"-{text}", SUM) if node.negative else (text, ATOM if x.denominator == 1 else PRODUCT)
+        return (
+            (f"-{text}", SUM) if node.negative else (text, ATOM if x.denominator == 1 else PRODUCT)
+        )
 
     def constant_(self, node: Node) -> tuple[str, int]:
         return r"\pi" if node.data == "pi" else r"\text{undefined}", ATOM
@@ -84,18 +97,24 @@ class Latex(Dialect):
         text = self(factors[0], PRODUCT)
         for factor in factors[1:]:
             more = self(factor, PRODUCT)
-            text += (r" \cdot " if more[0].isdigit() else r"\," if not more.startswith(r"\left") else "") + more
+            text += (
+                r" \cdot " if more[0].isdigit() else r"\," if not more.startswith(r"\left") else ""
+            ) + more
         return text
 
     def multiply_(self, node: Node) -> tuple[str, int]:
         above, below = self.fraction(node)
         if not below:
             text = self._factors(above)
-        elif len(below) == 1 and below[0].op == "number" and sum(factor.size for factor in above) > 3:
+        elif (
+            len(below) == 1 and below[0].op == "number" and sum(factor.size for factor in above) > 3
+        ):
             top = above.pop(0).data if above[0].op == "number" else 1
             text = rf"\tfrac{{{top}}}{{{below[0].data}}}\,{self._factors(above)}"
         else:
-            top, bottom = (self(side[0]) if len(side) == 1 else self._factors(side) for side in (above, below))
+            top, bottom = (
+                self(side[0]) if len(side) == 1 else self._factors(side) for side in (above, below)
+            )
             text = rf"\frac{{{top}}}{{{bottom}}}"
         return (f"-{text}", SUM) if node.negative else (text, PRODUCT)
 
@@ -114,38 +133,66 @@ class Latex(Dialect):
             return rf"\sqrt{{{args[0]}}}", POWER
         if name == "mod":
             return rf"{self(node.args[0], PRODUCT)} \bmod {self(node.args[1], ATOM)}", COMPARE
-        head = {"log2": r"\log_2", "log": r"\ln", "min": r"\min", "max": r"\max"}.get(name, rf"\operatorname{{{name}}}")
+        head = {"log2": r"\log_2", "log": r"\ln", "min": r"\min", "max": r"\max"}.get(
+            name, rf"\operatorname{{{name}}}"
+        )
         return head + self.grouped(", ".join(args)), POWER
 
     def cases_(self, node: Node) -> tuple[str, int]:
         test, yes, no = map(self, node.args)
-        return rf"\left\{{\begin{{array}}{{ll}} {yes} & \text{{if }} {test} \\ {no} & \text{{otherwise}} \end{{array}}\right\}}", ATOM
+        return (
+            rf"\left\{{\begin{{array}}{{ll}} {yes} & \text{{if }} {test} \\ {no} & \text{{otherwise}} \end{{array}}\right\}}",
+            ATOM,
+        )
 
     def compare_(self, node: Node) -> tuple[str, int]:
-        return f"{self(node.args[0], COMPARE)} {_SIGNS.get(node.data, node.data)} {self(node.args[1], COMPARE)}", COMPARE
+        return (
+            f"{self(node.args[0], COMPARE)} {_SIGNS.get(node.data, node.data)} {self(node.args[1], COMPARE)}",
+            COMPARE,
+        )
 
     def and_(self, node: Node) -> tuple[str, int]:
-        return (r" \wedge " if node.op == "and" else r" \vee ").join(self(arg, COMPARE) for arg in node.args), LOGIC
+        return (r" \wedge " if node.op == "and" else r" \vee ").join(
+            self(arg, COMPARE) for arg in node.args
+        ), LOGIC
 
     def sum_(self, node: Node) -> tuple[str, int]:
         i = self.local(node.data)
-        return rf"\sum_{{{i}={self(node.args[1])}}}^{{{self(node.args[2])}}} {self(node.args[0], PRODUCT)}", COMPARE
+        return (
+            rf"\sum_{{{i}={self(node.args[1])}}}^{{{self(node.args[2])}}} {self(node.args[0], PRODUCT)}",
+            COMPARE,
+        )
 
 
 def _width(node: Node) -> float:
     inner = [_width(arg) for arg in node.args]
     if node.op in ("symbol", "number"):
-        return len(str(node.data)) if node.op == "number" else 1 + 0.75 * len(node.data.data[0].replace("epsilon_", "e"))
+        return (
+            len(str(node.data))
+            if node.op == "number"
+            else 1 + 0.75 * len(node.data.data[0].replace("epsilon_", "e"))
+        )
     if node.op == "cases":
         return max(inner[1:]) + max(inner[0] + 3, 9) + 6
     if node.op == "multiply":
-        return sum(w + 2 * (arg.op == "add") for w, arg in zip(inner, node.args, strict=True)) + len(str(node.data.numerator))
-    return sum(inner) + {"add": 2.5 * (len(inner) - 1), "call": 5, "power": 0}.get(node.op, 3 * len(inner))
+        return sum(
+            w + 2 * (arg.op == "add") for w, arg in zip(inner, node.args, strict=True)
+        ) + len(str(node.data.numerator))
+    return sum(inner) + {"add": 2.5 * (len(inner) - 1), "call": 5, "power": 0}.get(
+        node.op, 3 * len(inner)
+    )
 
 
 def _equations(layout: Layout, show: Latex, width: float) -> Iterator[tuple[str, str, list[str]]]:
     """A left side, a relation, and the lines of the right side."""
-    pending = [(_word(m, "mathrm") if "_" not in m else rf"\text{{{escaped(m)}}}", "=" if r.exact else r"\le", layout.formulas[m]) for m, r in layout.record.results.items()]
+    pending = [
+        (
+            _word(m, "mathrm") if "_" not in m else rf"\text{{{escaped(m)}}}",
+            "=" if r.exact else r"\le",
+            layout.formulas[m],
+        )
+        for m, r in layout.record.results.items()
+    ]
     pending += [(show.names[own], "=", node) for own, node in layout.definitions.items()]
 
     def fitted(node: Node) -> Node:
@@ -153,11 +200,17 @@ def _equations(layout: Layout, show: Latex, width: float) -> Iterator[tuple[str,
             widest = max(node.args, key=_width)
             if widest.op == "symbol" or _width(widest) < 12:
                 break
-            if widest.op in ("and", "or", "compare") or (widest.op == "power" and widest.args[1].negative):
+            if widest.op in ("and", "or", "compare") or (
+                widest.op == "power" and widest.args[1].negative
+            ):
                 break
             own = fresh("A")
             pending.append((show.local(own), "=", widest))
-            node = Node(node.op, tuple(Node("symbol", data=own) if arg is widest else arg for arg in node.args), node.data)
+            node = Node(
+                node.op,
+                tuple(Node("symbol", data=own) if arg is widest else arg for arg in node.args),
+                node.data,
+            )
         return node
 
     for left, relation, node in pending:
@@ -167,7 +220,13 @@ def _equations(layout: Layout, show: Latex, width: float) -> Iterator[tuple[str,
             if used and used + _width(term) > width:
                 lines, used = [*lines, ""], 0.0
             first = len(lines) == 1 and not used
-            lines[-1] += show(term, SUM if node.op == "add" else LOGIC) if first else f" - {show(-term, PRODUCT)}" if term.negative else f" + {show(term, SUM)}"
+            lines[-1] += (
+                show(term, SUM if node.op == "add" else LOGIC)
+                if first
+                else f" - {show(-term, PRODUCT)}"
+                if term.negative
+                else f" + {show(term, SUM)}"
+            )
             used += _width(term) + 2.5
         yield left, relation, lines
 
@@ -180,7 +239,10 @@ def rows(layout: Layout, width: float = _WIDTH) -> list[tuple[str, str]]:
     made = []
     for number, (left, relation, lines) in enumerate(_equations(layout, show, width)):
         where = r"\text{where}\quad " if number == len(layout.formulas) else ""
-        made += [(where + left, f"{relation} {lines[0]}"), *(("", rf"\qquad {{}}{line}") for line in lines[1:])]
+        made += [
+            (where + left, f"{relation} {lines[0]}"),
+            *(("", rf"\qquad {{}}{line}") for line in lines[1:]),
+        ]
     return made
 
 
@@ -192,28 +254,43 @@ def render(record: Record) -> str:
     layout = Layout(record)
     block, show = _block(rows(layout)), Latex()
     show.names = {atom: show.spell(name) for atom, name in layout.names.items()}
-    conditions = [*layout.conditions(show), *(f"0 < {show.names[s.atom]} < 1" for s in record.needed if s.is_epsilon)]
-    values = [f"{show.spell(name)} = {_number(value if isinstance(value, int) else float(value))}" for name, value in record.values.items()]
-    assuming = ", ".join([*(f"${c}$" for c in values + conditions), *map(escaped, layout.sentences())]) or "nothing"
+    conditions = [
+        *layout.conditions(show),
+        *(f"0 < {show.names[s.atom]} < 1" for s in record.needed if s.is_epsilon),
+    ]
+    values = [
+        f"{show.spell(name)} = {_number(value if isinstance(value, int) else float(value))}"
+        for name, value in record.values.items()
+    ]
+    assuming = (
+        ", ".join([*(f"${c}$" for c in values + conditions), *map(escaped, layout.sentences())])
+        or "nothing"
+    )
     notes = [escaped(line.strip()) for line in status_lines(layout, assumptions=False)]
     return (
         "\\documentclass{article}\n\\usepackage{amsmath}\n\\allowdisplaybreaks\n\\begin{document}\n"
         f"\\noindent Cost and error of \\texttt{{{escaped(record.entry)}}}:\n"
         f"\\begin{{align*}}\n{block}\n\\end{{align*}}\n"
-        f"\\begin{{flushleft}}\nAssuming {assuming}.\n\n" + "\n\n".join(notes) + "\n\\end{flushleft}\n\\end{document}\n"
+        f"\\begin{{flushleft}}\nAssuming {assuming}.\n\n"
+        + "\n\n".join(notes)
+        + "\n\\end{flushleft}\n\\end{document}\n"
     )
 
 
 def _number(value: Quantity) -> str:
     if isinstance(value, int) and abs(value) < 10**21:
         return str(value)
-    digits, _, exponent = f"{Decimal(value) if isinstance(value, int) else value:.10g}".partition("e")
+    digits, _, exponent = f"{Decimal(value) if isinstance(value, int) else value:.10g}".partition(
+        "e"
+    )
     return digits + (rf" \times 10^{{{int(exponent)}}}" if exponent else "")
 
 
 def _display(made: list[tuple[str, str]], notes: list[str]) -> str:
     # MathJax takes \text literally, so what could end the formula is dropped, not escaped.
-    plain = [("", r"\text{" + re.sub(r"[\\{}$%#&]", " ", " ".join(note.split())) + "}") for note in notes]
+    plain = [
+        ("", r"\text{" + re.sub(r"[\\{}$%#&]", " ", " ".join(note.split())) + "}") for note in notes
+    ]
     return "$$\\begin{aligned}\n" + _block(made + plain) + "\n\\end{aligned}$$"
 
 
@@ -226,5 +303,8 @@ def solution_for_notebook(choice: Choice) -> str:
     show, results = Latex(), choice.record.results
     values: Mapping[str, Quantity] = choice.epsilons
     made = [(show.spell(name), f"= {_number(value)}") for name, value in values.items()]
-    made += [(show.spell(m), ("= " if results[m].exact else r"\le ") + _number(v)) for m, v in choice.results.items()]
+    made += [
+        (show.spell(m), ("= " if results[m].exact else r"\le ") + _number(v))
+        for m, v in choice.results.items()
+    ]
     return _display(made, status_lines(Layout(choice.record)))

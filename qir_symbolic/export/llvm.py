@@ -29,7 +29,9 @@ Value = Any  # an llvmlite value
 
 def is_numeric(formulas: Iterable[Poly]) -> bool:
     """Whether the IR stands alone: arrays, bits and recursion are left to the exact evaluator."""
-    return not any(a.op in _ARRAYS or a.op == "call" or (a.op == "apply" and a.integer) for a in walk(formulas))
+    return not any(
+        a.op in _ARRAYS or a.op == "call" or (a.op == "apply" and a.integer) for a in walk(formulas)
+    )
 
 
 def real(x: Number | float) -> Value:
@@ -40,7 +42,13 @@ def real(x: Number | float) -> Value:
 
 
 class Emitter:
-    def __init__(self, function: ir.Function, known: Mapping[Atom, Value], checked: bool = False, most_trips: float = math.inf) -> None:
+    def __init__(
+        self,
+        function: ir.Function,
+        known: Mapping[Atom, Value],
+        checked: bool = False,
+        most_trips: float = math.inf,
+    ) -> None:
         self.function, self.checked, self.most_trips = function, checked, most_trips
         self.entry = ir.IRBuilder(function.append_basic_block("entry"))
         self.b = ir.IRBuilder(function.append_basic_block("start"))
@@ -86,26 +94,39 @@ class Emitter:
     def _sum_of_terms(self, p: Poly) -> Value:
         b = self.b
         # Whole coefficients keep integer arithmetic exact.
-        scale = math.lcm(*(c.denominator for c in p.terms.values())) if all(map(whole, p.terms)) else 1
+        scale = (
+            math.lcm(*(c.denominator for c in p.terms.values())) if all(map(whole, p.terms)) else 1
+        )
         terms = [self._term(monomial, c * scale) for monomial, c in p.terms.items()] or [real(0)]
         value = terms[0]
         for more in terms[1:]:
             value = b.fadd(value, more)
-        signs = {c > 0 if all(a.sign or power % 2 == 0 for a, power in m) else None for m, c in p.terms.items()}
+        signs = {
+            c > 0 if all(a.sign or power % 2 == 0 for a, power in m) else None
+            for m, c in p.terms.items()
+        }
         if len(terms) > 1 and (len(signs) > 1 or None in signs) and self.checked:
             bulk = self.intrinsic("fabs", terms[0])
             for more in terms[1:]:
                 bulk = b.fadd(bulk, self.intrinsic("fabs", more))
-            lost = b.fcmp_ordered("<", self.intrinsic("fabs", value), b.fmul(bulk, real(_CANCELLED)))
+            lost = b.fcmp_ordered(
+                "<", self.intrinsic("fabs", value), b.fmul(bulk, real(_CANCELLED))
+            )
             exact = all(map(whole, p.terms))
-            self.distrust(lambda: b.and_(lost, b.fcmp_ordered(">", bulk, real(_EXACT))) if exact else lost)
+            self.distrust(
+                lambda: b.and_(lost, b.fcmp_ordered(">", bulk, real(_EXACT))) if exact else lost
+            )
         return value if scale == 1 else b.fdiv(value, real(scale))
 
     def _term(self, monomial: Monomial, c: Number) -> Value:
-        tests = sorted((a for a, _ in monomial if a.is_condition), key=lambda a: (a.flags & OPEN, a.size))
+        tests = sorted(
+            (a for a, _ in monomial if a.is_condition), key=lambda a: (a.flags & OPEN, a.size)
+        )
         if not tests:
             product = self._product(monomial)
-            return real(c) if product is None else product if c == 1 else self.b.fmul(product, real(c))
+            return (
+                real(c) if product is None else product if c == 1 else self.b.fmul(product, real(c))
+            )
         result = self.variable(real(0))
         rest = tuple(factor for factor in monomial if factor[0] is not tests[0])
         with self.b.if_then(self.test(tests[0])):
@@ -134,7 +155,9 @@ class Emitter:
 
     def test(self, c: Atom) -> Value:
         if c.op in logic.COMPARISONS:
-            return self.b.fcmp_ordered(_PREDICATES[c.op], self.defined(self.poly(c.args[0])), real(0))
+            return self.b.fcmp_ordered(
+                _PREDICATES[c.op], self.defined(self.poly(c.args[0])), real(0)
+            )
         result = self.variable(BIT(c.op in ("and", "true")))
         for part in sorted(logic.parts(c), key=lambda a: (a.flags & OPEN, a.size)):
             so_far = self.b.load(result)
@@ -143,7 +166,9 @@ class Emitter:
         return self.b.load(result)
 
     def defined(self, x: Value) -> Value:
-        self.distrust(lambda: self.b.fcmp_unordered("==", self.intrinsic("fabs", x), real(math.inf)))
+        self.distrust(
+            lambda: self.b.fcmp_unordered("==", self.intrinsic("fabs", x), real(math.inf))
+        )
         return x
 
     def atom(self, atom: Atom) -> Value:
@@ -161,22 +186,36 @@ class Emitter:
             return getattr(self, f"_{op}")(atom)
         args = [self.poly(arg) for arg in atom.args[: 3 if op == "sweep" else None]]
         if op in ("floor", "ceiling"):
-            return self.rounding(atom, args[0], self._rounded(args[0], op == "ceiling", all(map(whole, atom.args[0].terms))))
+            return self.rounding(
+                atom,
+                args[0],
+                self._rounded(args[0], op == "ceiling", all(map(whole, atom.args[0].terms))),
+            )
         if op in ("min", "max"):
             value = self.defined(args[0])
             for other in map(self.defined, args[1:]):
-                value = b.select(b.fcmp_ordered("<" if op == "min" else ">", other, value), other, value)
+                value = b.select(
+                    b.fcmp_ordered("<" if op == "min" else ">", other, value), other, value
+                )
             return value
         if op == "mod":
-            self.distrust(lambda: b.fcmp_unordered(">", self.intrinsic("fabs", args[0]), real(_EXACT)))
+            self.distrust(
+                lambda: b.fcmp_unordered(">", self.intrinsic("fabs", args[0]), real(_EXACT))
+            )
             turns = self._rounded(b.fdiv(*args), False, all(map(is_integer, atom.args)))
             return b.fsub(args[0], b.fmul(args[1], turns))
         if op == "power":
-            return self.intrinsic("exp2", args[1]) if atom.args[0].number == 2 else self.intrinsic("pow", *args)
+            return (
+                self.intrinsic("exp2", args[1])
+                if atom.args[0].number == 2
+                else self.intrinsic("pow", *args)
+            )
         if op == "log2":
             value = self.intrinsic("log2", args[0])
             if not is_integer(atom.args[0]):
-                self.distrust(lambda: b.fcmp_unordered("<", self.intrinsic("fabs", value), real(_CANCELLED)))
+                self.distrust(
+                    lambda: b.fcmp_unordered("<", self.intrinsic("fabs", value), real(_CANCELLED))
+                )
             return value
         if op in ("group", "hold"):
             return args[0]
@@ -184,7 +223,12 @@ class Emitter:
             return b.call(self._recursion(atom.data), args)
         if op == "apply":
             self.distrust(lambda: BIT(1))
-            return self.call(f"qadf.{atom.data}" if atom.integer else {"gamma": "tgamma"}.get(atom.data, atom.data), *args)
+            return self.call(
+                f"qadf.{atom.data}"
+                if atom.integer
+                else {"gamma": "tgamma"}.get(atom.data, atom.data),
+                *args,
+            )
         return self.call(f"qadf.array.{op}{len(args)}", *args)
 
     def _rounded(self, x: Value, up: bool, rational: bool) -> Value:
@@ -193,13 +237,23 @@ class Emitter:
             self.distrust(lambda: b.fcmp_unordered(">", self.intrinsic("fabs", x), real(2.0**32)))
         elif self.checked:
             gap = self.intrinsic("fabs", b.fsub(x, self.intrinsic("rint", x)))
-            self.distrust(lambda: b.fcmp_unordered("<=", gap, b.fmul(self.intrinsic("fabs", x), real(_NEAR))))
+            self.distrust(
+                lambda: b.fcmp_unordered("<=", gap, b.fmul(self.intrinsic("fabs", x), real(_NEAR)))
+            )
         return value
 
-    def _loop(self, i: Atom, goes_on: Callable[[Value], Value], step: Callable[[], None], held: Mapping[Atom, Value]) -> Value:
+    def _loop(
+        self,
+        i: Atom,
+        goes_on: Callable[[Value], Value],
+        step: Callable[[], None],
+        held: Mapping[Atom, Value],
+    ) -> Value:
         """Runs step() for i = 0, 1, ... while goes_on(i), and gives the last i."""
         b, counter = self.b, self.variable(real(0))
-        head, body, after = (self.function.append_basic_block(name) for name in ("header", "body", "exit"))
+        head, body, after = (
+            self.function.append_basic_block(name) for name in ("header", "body", "exit")
+        )
         b.branch(head)
         b.position_at_end(head)
         now = {i: b.load(counter)} | {atom: b.load(slot) for atom, slot in held.items()}
@@ -234,12 +288,20 @@ class Emitter:
         return b.load(total)
 
     def _search(self, atom: Atom) -> Value:
-        return self._loop(atom.data[0], lambda _: self.b.fcmp_ordered("==", self.poly(atom.args[0]), real(0)), lambda: None, {})
+        return self._loop(
+            atom.data[0],
+            lambda _: self.b.fcmp_ordered("==", self.poly(atom.args[0]), real(0)),
+            lambda: None,
+            {},
+        )
 
     def _state(self, atom: Atom) -> Value:
         b, system, trips = self.b, atom.args[0].atoms()[0], self.poly(atom.args[1])
         i, variables, _ = system.data
-        held = {v: self.variable(self.poly(start)) for v, start in zip(variables, system.args, strict=False)}
+        held = {
+            v: self.variable(self.poly(start))
+            for v, start in zip(variables, system.args, strict=False)
+        }
 
         def step() -> None:
             updates = [self.poly(update) for update in system.args[len(variables) :]]
@@ -253,7 +315,9 @@ class Emitter:
     def _recursion(self, recursion: Recursion) -> ir.Function:
         if recursion not in self.recursions:
             module = self.function.module
-            made = self.recursions[recursion] = _function(module, module.get_unique_name(recursion.name), recursion.parameters)
+            made = self.recursions[recursion] = _function(
+                module, module.get_unique_name(recursion.name), recursion.parameters
+            )
             inner = Emitter(made, dict(zip(recursion.parameters, made.args, strict=True)))
             inner.recursions = self.recursions
             inner.b.ret(inner.poly(recursion.body))

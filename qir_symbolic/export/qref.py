@@ -19,7 +19,9 @@ _CONSTANTS = {"PI", "Infinity", "NegativeInfinity", "ComplexInfinity", "oo", "no
 
 
 def _plain(name: str, taken: Container[str] = ()) -> str:
-    name = re.sub(r"\W", lambda c: "_" if c[0].isascii() else f"u{ord(c[0]):04x}", name, flags=re.ASCII)
+    name = re.sub(
+        r"\W", lambda c: "_" if c[0].isascii() else f"u{ord(c[0]):04x}", name, flags=re.ASCII
+    )
     while name in taken or name in _CONSTANTS:
         name += "_"
     return name
@@ -58,28 +60,65 @@ def render(record: Record) -> str:
     layout, show = Layout(record), Bartiq()
     for symbol in record.symbols:
         show.names[symbol.atom] = _plain(symbol.name, show.names.values())
-    trees = {metric: call_tree(record, metric) for metric in record.results} if record.shares is not None else {}
+    trees = (
+        {metric: call_tree(record, metric) for metric in record.results}
+        if record.shares is not None
+        else {}
+    )
 
     def resource(metric: str, formula: Poly) -> dict[str, str]:
         kind = "other" if metric == "qubits" else "additive"
         return {"name": _plain(metric), "type": kind, "value": show(layout.builder.tree(formula))}
 
-    def routine(name: str, parts: dict[str, Part], more: frozenset[Any] = frozenset()) -> dict[str, Any]:
-        free = more.union(*(part.formula.free for root in parts.values() for _, part in root.walk()))
-        made: dict[str, Any] = {"name": name, "input_params": [show.names[s.atom] for s in record.symbols if s.atom in free]}
+    def routine(
+        name: str, parts: dict[str, Part], more: frozenset[Any] = frozenset()
+    ) -> dict[str, Any]:
+        free = more.union(
+            *(part.formula.free for root in parts.values() for _, part in root.walk())
+        )
+        made: dict[str, Any] = {
+            "name": name,
+            "input_params": [show.names[s.atom] for s in record.symbols if s.atom in free],
+        }
         if not any(part.children for part in parts.values()):
-            return made | {"resources": [resource(metric, part.formula) for metric, part in parts.items()]}
+            return made | {
+                "resources": [resource(metric, part.formula) for metric, part in parts.items()]
+            }
         inner = {metric: part.children or {OWN: part} for metric, part in parts.items()}
         children: list[dict[str, Any]] = []
         for title in dict.fromkeys(title for found in inner.values() for title in found):
-            own = _plain("own_gates" if title == OWN else title, [child["name"] for child in children])
-            children.append(routine(own, {metric: found[title] for metric, found in inner.items() if title in found}))
-        links = ((p, [f"{c['name']}.{p}" for c in children if p in c["input_params"]]) for p in made["input_params"])
-        return made | {"children": children, "linked_params": [{"source": p, "targets": to} for p, to in links if to]}
+            own = _plain(
+                "own_gates" if title == OWN else title, [child["name"] for child in children]
+            )
+            children.append(
+                routine(
+                    own, {metric: found[title] for metric, found in inner.items() if title in found}
+                )
+            )
+        links = (
+            (p, [f"{c['name']}.{p}" for c in children if p in c["input_params"]])
+            for p in made["input_params"]
+        )
+        return made | {
+            "children": children,
+            "linked_params": [{"source": p, "targets": to} for p, to in links if to],
+        }
 
-    program = routine(_plain(record.entry), {m: tree for m, tree in trees.items() if tree.formula.terms}, frozenset(s.atom for s in record.needed))
+    program = routine(
+        _plain(record.entry),
+        {m: tree for m, tree in trees.items() if tree.formula.terms},
+        frozenset(s.atom for s in record.needed),
+    )
     # Parts that were bounded one by one can add up to more than the whole, and a peak is no sum.
-    summed = [m for m, tree in trees.items() if "children" in program and tree.formula.terms and tree.formula == record.results[m].formula]
-    program["resources"] = [resource(m, result.formula) for m, result in record.results.items() if m not in summed]
+    summed = [
+        m
+        for m, tree in trees.items()
+        if "children" in program
+        and tree.formula.terms
+        and tree.formula == record.results[m].formula
+    ]
+    program["resources"] = [
+        resource(m, result.formula) for m, result in record.results.items() if m not in summed
+    ]
     program["meta"] = {"notes": status_lines(layout)}
     return json.dumps({"version": "v1", "program": program}, indent=2) + "\n"

@@ -36,14 +36,18 @@ def _verdict(choice: Choice) -> str:
     if ratio is None or ratio > 1.5:
         return f"{goal.objective} >= {shown(floor)}{of}, which is too weak to call this optimal"
     # Rounded up, so that it never claims more than was proven.
-    within = "optimal" if ratio == 1 else f"within {-(-(ratio - 1) * 1e4 // 1) / 100:.2f}% of optimal"
+    within = (
+        "optimal" if ratio == 1 else f"within {-(-(ratio - 1) * 1e4 // 1) / 100:.2f}% of optimal"
+    )
     return f"{goal.objective} >= {shown(floor)}, so this is {within}{of}"
 
 
 def task(choice: Choice) -> str:
     goal = choice.goal
     at = ", ".join(f"{name} = {show(value)}" for name, value in choice.parameters.items())
-    return f"least {goal.objective} with {goal.limited} <= {show(goal.budget)}" + (f", at {at}" if at else "")
+    return f"least {goal.objective} with {goal.limited} <= {show(goal.budget)}" + (
+        f", at {at}" if at else ""
+    )
 
 
 def headline(choice: Choice) -> str:
@@ -53,8 +57,14 @@ def headline(choice: Choice) -> str:
 def comparison_lines(choice: Choice) -> list[str]:
     lines = []
     if (factor := gain(choice)) is not None and choice.equal_shares is not None:
-        lines.append(f"Equal shares: {choice.goal.objective} = {shown(choice.equal_shares)}, {factor:.3f} times this")
-    return [*lines, f"Lower bound:  {_verdict(choice)}", f"Method:       {choice.goal.method}, {choice.evaluations:,} evaluations"]
+        lines.append(
+            f"Equal shares: {choice.goal.objective} = {shown(choice.equal_shares)}, {factor:.3f} times this"
+        )
+    return [
+        *lines,
+        f"Lower bound:  {_verdict(choice)}",
+        f"Method:       {choice.goal.method}, {choice.evaluations:,} evaluations",
+    ]
 
 
 def as_text(choice: Choice) -> str:
@@ -62,9 +72,20 @@ def as_text(choice: Choice) -> str:
     cost = choice.record.results[choice.goal.metric].formula
     rows = []
     for symbol, value in choice.settings().items():
-        note = f"{choice.shares.get(symbol.name, 0):7.2%} of the error" + ("" if symbol.atom in cost.free else ", and costs nothing")
-        rows.append(f"{symbol.name:{width}} = {value!r:14} {'  as given' if symbol.name in choice.pinned else note}")
-    lines = [headline(choice), "", *(rows or ["There is no epsilon to choose."]), "", *value_lines(choice.record, choice.results), ""]
+        note = f"{choice.shares.get(symbol.name, 0):7.2%} of the error" + (
+            "" if symbol.atom in cost.free else ", and costs nothing"
+        )
+        rows.append(
+            f"{symbol.name:{width}} = {value!r:14} {'  as given' if symbol.name in choice.pinned else note}"
+        )
+    lines = [
+        headline(choice),
+        "",
+        *(rows or ["There is no epsilon to choose."]),
+        "",
+        *value_lines(choice.record, choice.results),
+        "",
+    ]
     lines += comparison_lines(choice)
     return "\n".join([*lines, "", *status_lines(Layout(choice.record))]) + "\n"
 
@@ -77,12 +98,22 @@ def as_header(choice: Choice) -> str:
 def summary(choice: Choice) -> dict[str, Any]:
     goal, results = choice.goal, choice.record.results
     return {
-        "parameters": {name: value if isinstance(value, int) else float(value) for name, value in choice.parameters.items()},
+        "parameters": {
+            name: value if isinstance(value, int) else float(value)
+            for name, value in choice.parameters.items()
+        },
         "objective": goal.objective,
-        "budget": {"metric": goal.limited, "value": float(min(goal.budget, 10**308)), "exactly": str(goal.budget)},
+        "budget": {
+            "metric": goal.limited,
+            "value": float(min(goal.budget, 10**308)),
+            "exactly": str(goal.budget),
+        },
         "values": choice.epsilons,
         "error_shares": choice.shares,
-        "results": {m: {"value": value, **document.labels(results[m])} for m, value in choice.results.items()},
+        "results": {
+            m: {"value": value, **document.labels(results[m])}
+            for m, value in choice.results.items()
+        },
         "method": goal.method,
         "evaluations": choice.evaluations,
         "lower_bound": choice.lower_bound,
@@ -94,7 +125,14 @@ def summary(choice: Choice) -> dict[str, Any]:
 def row(choice: Choice) -> dict[str, object]:
     budget = {"max_error" if choice.goal.limited == "error" else "max_cost": choice.goal.budget}
     found = result_cells(choice.record, choice.results)
-    return {**choice.parameters, **budget, **choice.epsilons, **found, "lower_bound": choice.lower_bound, "gain": gain(choice)}
+    return {
+        **choice.parameters,
+        **budget,
+        **choice.epsilons,
+        **found,
+        "lower_bound": choice.lower_bound,
+        "gain": gain(choice),
+    }
 
 
 def to_document(choice: Choice) -> dict[str, Any]:
@@ -125,10 +163,19 @@ def from_document(saved: Mapping[str, Any]) -> Choice:
     record = document.from_document(saved["estimate"])
     ranges = {str(name): (float(low), float(high)) for name, (low, high) in saved["ranges"].items()}
     limited = str(saved["budget"]["metric"])
-    goal = Goal(str(saved["metric"]), limited, _exact(saved["budget"]["exactly"]), str(saved["method"]), int(saved["seed"]), ranges)
+    goal = Goal(
+        str(saved["metric"]),
+        limited,
+        _exact(saved["budget"]["exactly"]),
+        str(saved["method"]),
+        int(saved["seed"]),
+        ranges,
+    )
     epsilons = {str(name): float(value) for name, value in saved["values"].items()}
     known = {s.name for s in record.symbols if s.is_epsilon}
-    if not {goal.metric, limited} <= record.results.keys() or not all(n in known and 0 < v < 1 for n, v in epsilons.items()):
+    if not {goal.metric, limited} <= record.results.keys() or not all(
+        n in known and 0 < v < 1 for n, v in epsilons.items()
+    ):
         raise ValueError("its values do not fit its estimate")
     return Choice(
         record,

@@ -38,10 +38,18 @@ def _code(layout: Layout, show: Dialect) -> Iterator[tuple[str, str]]:
                 seen.add(atom.data)
                 i, variables, _ = atom.data
                 trip = show.local(i)
-                earlier = {v: symbol(f"{show.local(v)}[{trip}]", integer=v.integer, sign=v.sign).poly for v in variables}
-                for variable, start, update in zip(variables, atom.args, atom.args[len(variables) :], strict=False):
+                earlier = {
+                    v: symbol(f"{show.local(v)}[{trip}]", integer=v.integer, sign=v.sign).poly
+                    for v in variables
+                }
+                for variable, start, update in zip(
+                    variables, atom.args, atom.args[len(variables) :], strict=False
+                ):
                     yield f"{show.local(variable)}[0]", show(layout.builder.tree(start))
-                    yield f"{show.local(variable)}[{trip} + 1]", show(layout.builder.tree(substitute(update, earlier)))
+                    yield (
+                        f"{show.local(variable)}[{trip} + 1]",
+                        show(layout.builder.tree(substitute(update, earlier))),
+                    )
             elif atom.op == "call" and atom.data not in seen:
                 function: Recursion = atom.data
                 seen.add(function)
@@ -56,10 +64,19 @@ def formula_lines(layout: Layout) -> list[str]:
     lines = []
     for metric, result in record.results.items():
         node = layout.formulas[metric]
-        text = show(node) if node.size < limits.FORMULA_NODES else "(too long to print; `evaluate` gives its value)"
+        text = (
+            show(node)
+            if node.size < limits.FORMULA_NODES
+            else "(too long to print; `evaluate` gives its value)"
+        )
         lines.append(wrapped(f"{metric:{width}} {'=' if result.exact else '<='} ", text))
-    parts = [(own.data[0], show(node)) for own, node in layout.definitions.items()] + list(_code(layout, show))
-    lines += [wrapped(f"{'' if i else 'where':{5}} {name} = ", text) for i, (name, text) in enumerate(parts)]
+    parts = [(own.data[0], show(node)) for own, node in layout.definitions.items()] + list(
+        _code(layout, show)
+    )
+    lines += [
+        wrapped(f"{'' if i else 'where':{5}} {name} = ", text)
+        for i, (name, text) in enumerate(parts)
+    ]
     return lines
 
 
@@ -70,18 +87,31 @@ def status_lines(layout: Layout, assumptions: bool = True) -> list[str]:
     for metric, result in record.results.items():
         kinds.setdefault(label(result), []).append(metric)
     lines = ["; ".join(f"{', '.join(metrics)}: {kind}" for kind, metrics in kinds.items())]
-    notes = sorted({note for result in record.results.values() for note in result.bounds + result.residuals})
+    notes = sorted(
+        {note for result in record.results.values() for note in result.bounds + result.residuals}
+    )
     lines += [f"  {note.location}: {note.text}" for note in notes]
     if assumptions:
-        lines.append(wrapped("Assuming:  ", ", ".join(line.replace(" ", "\0") for line in layout.assumption_lines()) or "nothing"))
+        lines.append(
+            wrapped(
+                "Assuming:  ",
+                ", ".join(line.replace(" ", "\0") for line in layout.assumption_lines())
+                or "nothing",
+            )
+        )
     lines.append(f"Synthesis: {record.synthesis}")
-    lines += [f"Context:   {s.name} is {s.types[0]} under {s.context}" for s in record.needed if s.context]
+    lines += [
+        f"Context:   {s.name} is {s.types[0]} under {s.context}" for s in record.needed if s.context
+    ]
     return lines + [f"Note:      {note}" for note in record.notes]
 
 
 def value_lines(record: Record, found: Mapping[str, Quantity]) -> list[str]:
     width = max(map(len, found))
-    return [f"{m:{width}} {'=' if record.results[m].exact else '<='} {shown(value)}" for m, value in found.items()]
+    return [
+        f"{m:{width}} {'=' if record.results[m].exact else '<='} {shown(value)}"
+        for m, value in found.items()
+    ]
 
 
 def detail(explanation: Explanation) -> str:
@@ -97,7 +127,11 @@ def explanation_lines(record: Record) -> list[str]:
             what = f"branch on {formula}" if formula else found.kind
         else:
             unit = "trips" if found.kind == "loop" else "levels"
-            count = f"{'at most ' * found.at_most}{formula} {unit}" if formula else f"no formula for its {unit}"
+            count = (
+                f"{'at most ' * found.at_most}{formula} {unit}"
+                if formula
+                else f"no formula for its {unit}"
+            )
             what = f"{found.kind}, {count}"
         lines.append(f"{found.location}: {what}: {found.outcome} ({found.reason})")
     return lines or ["No loop or branch bears on the results."]

@@ -32,7 +32,10 @@ def wolfram_names(names: Iterable[str]) -> dict[str, str]:
 
 class Wolfram(Dialect):
     functions: ClassVar[Mapping[str, str]] = {
-        **{f"a{name}": f"Arc{name.title()}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+        **{
+            f"a{name}": f"Arc{name.title()}"
+            for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")
+        },
         "atan2": "ArcTan",
     }
     constants: ClassVar[Mapping[str, str]] = {"pi": "Pi", "undefined": "Indeterminate"}
@@ -45,14 +48,19 @@ class Wolfram(Dialect):
         args = [self(arg) for arg in node.args]
         if node.data == "log2":
             return self.applied("Log", "2", *args)
-        return self.applied(self.functions.get(node.data, node.data.title()), *args[:: -1 if node.data == "atan2" else 1])
+        return self.applied(
+            self.functions.get(node.data, node.data.title()),
+            *args[:: -1 if node.data == "atan2" else 1],
+        )
 
     def cases_(self, node: Node) -> tuple[str, int]:
         test, yes, no = map(self, node.args)
         return f"Piecewise[{{{{{yes}, {test}}}}}, {no}]", ATOM
 
     def and_(self, node: Node) -> tuple[str, int]:
-        return {"and": " && ", "or": " || "}[node.op].join(self(arg, COMPARE) for arg in node.args), LOGIC
+        return {"and": " && ", "or": " || "}[node.op].join(
+            self(arg, COMPARE) for arg in node.args
+        ), LOGIC
 
     def sum_(self, node: Node) -> tuple[str, int]:
         i = self.local(node.data)
@@ -62,7 +70,14 @@ class Wolfram(Dialect):
 
 
 def _string(text: str) -> str:
-    escaped = (c if c.isascii() and c.isprintable() and c not in '"\\' else f"\\|{ord(c):06x}" if ord(c) > 0xFFFF else f"\\:{ord(c):04x}" for c in text)
+    escaped = (
+        c
+        if c.isascii() and c.isprintable() and c not in '"\\'
+        else f"\\|{ord(c):06x}"
+        if ord(c) > 0xFFFF
+        else f"\\:{ord(c):04x}"
+        for c in text
+    )
     return '"' + "".join(escaped) + '"'
 
 
@@ -75,18 +90,34 @@ def render(record: Record) -> str:
     layout = Layout(record)
     names = wolfram_names(symbol.name for symbol in record.symbols)
     show = Wolfram({symbol.atom: names[symbol.name] for symbol in record.symbols})
-    comments = [f"Cost and error of {record.entry}, from qir-symbolic.", f"Synthesis: {record.synthesis}."]
+    comments = [
+        f"Cost and error of {record.entry}, from qir-symbolic.",
+        f"Synthesis: {record.synthesis}.",
+    ]
     comments += [f"{metric}: {label(result)}." for metric, result in record.results.items()]
-    comments += [f"{note.location}: {note.text}." for r in record.results.values() for note in r.bounds + r.residuals]
-    comments += [f"{s.name} is written {names[s.name]}." for s in record.needed if names[s.name] != s.name]
+    comments += [
+        f"{note.location}: {note.text}."
+        for r in record.results.values()
+        for note in r.bounds + r.residuals
+    ]
+    comments += [
+        f"{s.name} is written {names[s.name]}." for s in record.needed if names[s.name] != s.name
+    ]
     comments += [f"Assuming that {line}." for line in layout.sentences()]
     comments += [f"Made for {name} = {value}." for name, value in record.values.items()]
     entries = {
-        metric: 'Missing["NotAvailable", "residual code"]' if result.is_code else show(layout.whole(layout.formulas[metric]))
+        metric: 'Missing["NotAvailable", "residual code"]'
+        if result.is_code
+        else show(layout.whole(layout.formulas[metric]))
         for metric, result in record.results.items()
     }
     ranges = [f"0 < {names[s.name]} < 1" for s in record.needed if s.is_epsilon]
-    entries["Assumptions"] = " && ".join(f"({c})" if "||" in c else c for c in layout.conditions(show) + ranges) or "True"
-    entries["Exact"] = "<|" + ", ".join(f"{_string(m)} -> {r.exact}" for m, r in record.results.items()) + "|>"
+    entries["Assumptions"] = (
+        " && ".join(f"({c})" if "||" in c else c for c in layout.conditions(show) + ranges)
+        or "True"
+    )
+    entries["Exact"] = (
+        "<|" + ", ".join(f"{_string(m)} -> {r.exact}" for m, r in record.results.items()) + "|>"
+    )
     body = ",\n".join(f"  {_string(key)} -> {value}" for key, value in entries.items())
     return "\n".join(map(_comment, dict.fromkeys(comments))) + f"\n<|\n{body}\n|>\n"

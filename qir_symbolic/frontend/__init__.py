@@ -30,7 +30,9 @@ def compile_sources(request: Request) -> Program:
 
 
 @contextmanager
-def runnable(request: Request, synthesis: str) -> Iterator[tuple[Program, Iterable[list[str]], Path]]:
+def runnable(
+    request: Request, synthesis: str
+) -> Iterator[tuple[Program, Iterable[list[str]], Path]]:
     """A program's parameters, the commands that run it, and a scratch folder."""
     from qir_symbolic.frontend.cpp.build import commands
     from qir_symbolic.frontend.cpp.compile import prepared

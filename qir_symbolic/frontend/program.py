@@ -16,8 +16,31 @@ METRICS = ("T", "CNOT", "rotations", "Toffoli", "measurements", "qubits")
 
 # Names that `sympy.parse_expr` needs for itself when it reads one of our formulas.
 _RESERVED = {"pi", "log", "exp", "sqrt", "floor", "ceiling", "Min", "Max", "Mod", "Abs", "Sum"}
-_RESERVED |= {"Piecewise", "Eq", "Ne", "And", "Or", "Integer", "Symbol", "Rational", "Float", "log2"}
-_RESERVED |= {"sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "Function"}
+_RESERVED |= {
+    "Piecewise",
+    "Eq",
+    "Ne",
+    "And",
+    "Or",
+    "Integer",
+    "Symbol",
+    "Rational",
+    "Float",
+    "log2",
+}
+_RESERVED |= {
+    "sin",
+    "cos",
+    "tan",
+    "asin",
+    "acos",
+    "atan",
+    "atan2",
+    "sinh",
+    "cosh",
+    "tanh",
+    "Function",
+}
 
 
 @dataclass(frozen=True)

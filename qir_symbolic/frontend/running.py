@@ -35,16 +35,31 @@ class Report:
     seconds: float = 0.0  # inside the entry
 
 
-def run(commands: Iterable[list[str]], settings: Mapping[str, str], program: Program, scratch: Path, seconds: float) -> Report:
+def run(
+    commands: Iterable[list[str]],
+    settings: Mapping[str, str],
+    program: Program,
+    scratch: Path,
+    seconds: float,
+) -> Report:
     report, messages = scratch / "report", scratch / "messages"
-    environment = {name: value for name, value in os.environ.items() if not name.startswith("QADF_")}
-    environment |= {f"QADF_{name}": value for name, value in {**settings, "REPORT": str(report)}.items()}
+    environment = {
+        name: value for name, value in os.environ.items() if not name.startswith("QADF_")
+    }
+    environment |= {
+        f"QADF_{name}": value for name, value in {**settings, "REPORT": str(report)}.items()
+    }
     for command in commands:
         report.write_bytes(b"")
         try:
             with messages.open("wb") as errors:
                 status = subprocess.run(
-                    command, env=environment, stdout=subprocess.DEVNULL, stderr=errors, timeout=seconds, check=False
+                    command,
+                    env=environment,
+                    stdout=subprocess.DEVNULL,
+                    stderr=errors,
+                    timeout=seconds,
+                    check=False,
                 ).returncode
         except subprocess.TimeoutExpired:
             raise LimitError(
@@ -56,14 +71,27 @@ def run(commands: Iterable[list[str]], settings: Mapping[str, str], program: Pro
             break
     text = report.read_text(encoding="utf-8", errors="replace")
     if failure := re.search(r"^failure (\d+) (.*)\n(.*)\n?(.*)", text, re.M):
-        at = Location(failure[2], int(failure[1])) if failure[2] in program.sources else program.location
+        at = (
+            Location(failure[2], int(failure[1]))
+            if failure[2] in program.sources
+            else program.location
+        )
         raise Error(failure[3], at, failure[4])
     if not text.endswith("done\n"):
         with messages.open("rb") as errors:
             errors.seek(max(messages.stat().st_size - 400, 0))
             said = errors.read().decode(errors="replace").strip().splitlines()[-2:]
-        how = f"was stopped by {signal.Signals(-status).name}" if status < 0 else f"exited early with status {status}"
-        raise Error(f"the program {how}", program.location, "check the values given", [(None, line.strip()) for line in said])
+        how = (
+            f"was stopped by {signal.Signals(-status).name}"
+            if status < 0
+            else f"exited early with status {status}"
+        )
+        raise Error(
+            f"the program {how}",
+            program.location,
+            "check the values given",
+            [(None, line.strip()) for line in said],
+        )
     return _read(text, program)
 
 
@@ -72,7 +100,11 @@ def _read(text: str, program: Program) -> Report:
     for kind, *words in map(str.split, text.splitlines()):
         if kind == "total":
             if words[0].lstrip("-") in ("inf", "nan"):
-                raise Error(f"{words[1]} is not a finite number in this run", program.location, "check the values given")
+                raise Error(
+                    f"{words[1]} is not a finite number in this run",
+                    program.location,
+                    "check the values given",
+                )
             report.totals[words[1]] = Fraction(words[0])
         elif kind == "wires":
             report.arrays.append(Wires(int(words[0]), int(words[1]), words[2] == "1", words[3]))

@@ -35,7 +35,9 @@ def decode(data: bytes, name: str) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         if not encoding.startswith("utf-8"):
-            raise Error(f"this is not valid {encoding}", Location(name), "save it as UTF-8") from None
+            raise Error(
+                f"this is not valid {encoding}", Location(name), "save it as UTF-8"
+            ) from None
         # Some legacy code page. Which one cannot change a count, only how a comment looks.
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
         # In Shift JIS and GBK, a character's second byte can be a backslash. At the end of a
@@ -57,7 +59,9 @@ def read_bytes(path: Path, most: int = limits.SOURCE_BYTES) -> bytes:
             data = file.read(most + 1)
     except OSError as fault:
         reason = (fault.strerror or "it cannot be opened").lower()
-        raise Error(f"cannot read this file: {reason}", Location(str(path)), "check the path") from None
+        raise Error(
+            f"cannot read this file: {reason}", Location(str(path)), "check the path"
+        ) from None
     if len(data) > most:
         raise LimitError(
             f"this file is larger than the limit of {most:,} bytes",

@@ -26,7 +26,8 @@ def _to_ssa(sources: Sequence[str]) -> str:
     # SROA would pack small structs into integers, which cannot hold our unbounded values.
     # Letting their addresses escape keeps it to scalars.
     kept = [
-        _AGGREGATE.sub(rf"\g<0>\n  call void @{KEEP}(ptr \1)", text) + f"\ndeclare void @{KEEP}(ptr)\n"
+        _AGGREGATE.sub(rf"\g<0>\n  call void @{KEEP}(ptr \1)", text)
+        + f"\ndeclare void @{KEEP}(ptr)\n"
         for text in sources
     ]
     context = llvm.create_context()
@@ -66,7 +67,9 @@ class Module:
         self.text = text = _to_ssa(sources)
         self._bodies = {plain(m[1]): (m[2], m[3]) for m in _DEFINITION.finditer(text)}
         self._originals = {plain(m[1]): m[3] for s in sources for m in _DEFINITION.finditer(s)}
-        self._globals = {plain(n): rest for n, rest in re.findall(rf"^@({NAME}) = (.*)", text, re.M)}
+        self._globals = {
+            plain(n): rest for n, rest in re.findall(rf"^@({NAME}) = (.*)", text, re.M)
+        }
         self._type_texts = dict(re.findall(rf"^(%{NAME}) = type (.*)", text, re.M))
         self._metadata = dict(re.findall(r"^(!\d+) = (.*)", text, re.M))
         self.declared = {plain(n) for n in re.findall(rf"^declare [^@\n]*@({NAME})", text, re.M)}

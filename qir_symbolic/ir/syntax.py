@@ -20,14 +20,29 @@ _ESCAPE = re.compile(rb"\\([0-9A-Fa-f]{2}|\\)")
 VOID, POINTER = Type("void"), Type("pointer", 8, 8, 64)
 _SCALARS = {"void": VOID, "ptr": POINTER, "label": VOID, "metadata": VOID, "token": VOID} | {
     name: Type("real", size, size, 8 * size)
-    for name, size in [("half", 2), ("bfloat", 2), ("float", 4), ("double", 8), ("x86_fp80", 16), ("fp128", 16)]
+    for name, size in [
+        ("half", 2),
+        ("bfloat", 2),
+        ("float", 4),
+        ("double", 8),
+        ("x86_fp80", 16),
+        ("fp128", 16),
+    ]
 }
 _BINARY = {"add", "sub", "mul", "sdiv", "udiv", "srem", "urem", "shl", "lshr", "ashr", "and", "or"}
 _BINARY |= {"xor", "fadd", "fsub", "fmul", "fdiv", "frem"}
 _CASTS = {"trunc", "zext", "sext", "fptosi", "fptoui", "sitofp", "uitofp", "fpext", "fptrunc"}
 _CASTS |= {"ptrtoint", "ptrtoaddr", "inttoptr", "bitcast"}
 _WORDS = {"null": 0, "true": 1, "false": 0}
-_CONSTANT_STARTS = {"undef", "poison", "zeroinitializer", "getelementptr", "splat", "asm", "blockaddress"}
+_CONSTANT_STARTS = {
+    "undef",
+    "poison",
+    "zeroinitializer",
+    "getelementptr",
+    "splat",
+    "asm",
+    "blockaddress",
+}
 _CONSTANT_STARTS |= _WORDS.keys() | _CASTS | _BINARY
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "<": ">"}
 
@@ -67,7 +82,9 @@ def _real(token: str) -> float:
             return math.nan
         return math.ldexp(-mantissa if head >> 15 else mantissa, exponent)
     if token.startswith("0x"):
-        return math.nan if token[2] in "HLMR" else struct.unpack(">d", int(token, 16).to_bytes(8))[0]
+        return (
+            math.nan if token[2] in "HLMR" else struct.unpack(">d", int(token, 16).to_bytes(8))[0]
+        )
     return float(token)
 
 
@@ -150,11 +167,17 @@ class Line:
         token = self.take()
         if token[0] in "%@":
             name = plain(token[1:])
-            return Operand("local", name, of) if token[0] == "%" else Operand("global", (name, 0), of)
+            return (
+                Operand("local", name, of) if token[0] == "%" else Operand("global", (name, 0), of)
+            )
         if token in _WORDS:
             return Operand("int", _WORDS[token], of)
         if token[0] in "-+0123456789":
-            return Operand("real", _real(token), of) if of.kind == "real" else Operand("int", int(token), of)
+            return (
+                Operand("real", _real(token), of)
+                if of.kind == "real"
+                else Operand("int", int(token), of)
+            )
         if token == "zeroinitializer":
             return Operand("zero", None, of)
         if token.startswith('c"'):
@@ -170,7 +193,9 @@ class Line:
 
     def _at_value(self) -> bool:
         token = self.peek()
-        return token[0] in "%@!-+0123456789[{<" or token in _CONSTANT_STARTS or token.startswith('c"')
+        return (
+            token[0] in "%@!-+0123456789[{<" or token in _CONSTANT_STARTS or token.startswith('c"')
+        )
 
     def _expression(self, op: str, of: Type) -> Operand:
         while self.peek() != "(":
@@ -234,7 +259,10 @@ class Line:
         op = made.op
         if op in _BINARY or op in ("icmp", "fcmp"):
             left, _ = self.typed(), self.take()
-            made.operands, made.type = [left, self.value(left.type)], left.type if op in _BINARY else BOOL
+            made.operands, made.type = (
+                [left, self.value(left.type)],
+                left.type if op in _BINARY else BOOL,
+            )
         elif op in _CASTS:
             made.operands, _, made.type = [self.typed()], self.take(), self.type()
         elif op == "getelementptr":

@@ -21,7 +21,11 @@ def anneal(problem: Problem, start: Floats, seed: int) -> Floats | None:
 
     def logs(x: Floats) -> tuple[float, float, bool]:
         objective, constraint = (float(value[0]) for value in problem.safe(x[None]))
-        return math.log(max(objective, 1e-300)), math.log(max(constraint, 1e-300)), constraint <= problem.limit
+        return (
+            math.log(max(objective, 1e-300)),
+            math.log(max(constraint, 1e-300)),
+            constraint <= problem.limit,
+        )
 
     x, now = start, logs(start)
     best, least = (x, now[0]) if now[2] else (None, math.inf)

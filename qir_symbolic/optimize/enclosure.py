@@ -19,7 +19,10 @@ _RISING = {"log2": np.log2, "log": np.log, "exp": np.exp, "sqrt": np.sqrt}
 
 def can_enclose(node: Node) -> bool:
     known = {*_RISING, "floor", "ceiling", "min", "max", "abs", "mod"}
-    return not any(n.op in ("sum", "code") or (n.op == "call" and n.data not in known) or n.data == "undefined" for n in node.walk())
+    return not any(
+        n.op in ("sum", "code") or (n.op == "call" and n.data not in known) or n.data == "undefined"
+        for n in node.walk()
+    )
 
 
 def _point(x: float) -> Span:
@@ -43,13 +46,17 @@ def _power(x: Span, exponent: float) -> Span:
     if exponent > 0:
         return low**exponent, high**exponent
     apart = (low >= 0) | (high < 0)
-    return np.where(apart, high**exponent, -math.inf), np.where(apart, np.abs(low) ** exponent * np.where(low < 0, -1, 1), math.inf)
+    return np.where(apart, high**exponent, -math.inf), np.where(
+        apart, np.abs(low) ** exponent * np.where(low < 0, -1, 1), math.inf
+    )
 
 
 class Enclosure:
     """`limits` narrows chosen roundings; `narrowed` then holds their ranges, which may be empty."""
 
-    def __init__(self, inputs: Mapping[Atom, Span], limits: Mapping[Node, Span] | None = None) -> None:
+    def __init__(
+        self, inputs: Mapping[Atom, Span], limits: Mapping[Node, Span] | None = None
+    ) -> None:
         self.inputs, self.limits = inputs, limits or {}
         self.narrowed: dict[Node, Span] = {}
         self._done: dict[Node, Span] = {}
@@ -61,7 +68,10 @@ class Enclosure:
             if node.op in ("add", "power", "call"):  # infinity less infinity says nothing
                 low, high = np.fmax(low, -math.inf), np.fmin(high, math.inf)
             if node in self.limits:
-                low, high = np.maximum(low, self.limits[node][0]), np.minimum(high, self.limits[node][1])
+                low, high = (
+                    np.maximum(low, self.limits[node][0]),
+                    np.minimum(high, self.limits[node][1]),
+                )
                 self.narrowed[node] = low, high
             # An overflow is a very large number, not an infinite one.
             self._done[node] = np.minimum(low, 1e308), np.maximum(high, -1e308)
@@ -84,11 +94,15 @@ class Enclosure:
         if op == "power":
             low, high = _product((np.log2(args[0][0]), np.log2(args[0][1])), args[1])
             sound = args[0][0] > 0
-            return np.where(sound, np.exp2(low), -math.inf), np.where(sound, np.exp2(high), math.inf)
+            return np.where(sound, np.exp2(low), -math.inf), np.where(
+                sound, np.exp2(high), math.inf
+            )
         if op == "cases":
             (always, ever), yes, no = args
             low = np.where(always > 0, yes[0], np.where(ever > 0, np.minimum(yes[0], no[0]), no[0]))
-            return low, np.where(always > 0, yes[1], np.where(ever > 0, np.maximum(yes[1], no[1]), no[1]))
+            return low, np.where(
+                always > 0, yes[1], np.where(ever > 0, np.maximum(yes[1], no[1]), no[1])
+            )
         if op == "compare":
             return self._compare(node.data, *args)
         name = {"and": "min", "or": "max"}.get(op, node.data)
@@ -105,8 +119,15 @@ class Enclosure:
         if name == "abs":
             return np.maximum(np.maximum(low, -high), 0), np.maximum(-low, high)
         if name == "mod":
-            exact = (low == high) & (args[1][0] == args[1][1]) & (low == np.rint(low)) & (np.abs(low) < 2**52)
-            return np.where(exact, np.mod(low, args[1][0]), 0), np.where(exact, np.mod(low, args[1][0]), args[1][1])
+            exact = (
+                (low == high)
+                & (args[1][0] == args[1][1])
+                & (low == np.rint(low))
+                & (np.abs(low) < 2**52)
+            )
+            return np.where(exact, np.mod(low, args[1][0]), 0), np.where(
+                exact, np.mod(low, args[1][0]), args[1][1]
+            )
         rounded = np.floor if name == "floor" else np.ceil
         return rounded(low - np.abs(low) * _OUTWARD), rounded(high + np.abs(high) * _OUTWARD)
 

@@ -54,7 +54,9 @@ class _Boxes:
         self.target = reached * (1 - _CLOSE_ENOUGH)
         nodes = list(dict.fromkeys(node for tree in trees for node in tree.walk()))
         self.size = len(nodes)
-        self.roundings = [n for n in nodes if n.op == "call" and n.data in ("floor", "ceiling")][: 2 * _FEW]
+        self.roundings = [n for n in nodes if n.op == "call" and n.data in ("floor", "ceiling")][
+            : 2 * _FEW
+        ]
 
     def enclose(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         """The least objective and constraint in each box, one a column. Narrows the boxes in place."""
@@ -62,7 +64,9 @@ class _Boxes:
         inputs = {x: (np.exp2(low[j]), np.exp2(high[j])) for j, x in enumerate(variables)}
         rows = dict(zip(self.roundings, range(len(variables), len(low)), strict=True))
         enclosure = Enclosure(inputs, {node: (low[j], high[j]) for node, j in rows.items()})
-        objective, constraint = (np.broadcast_to(enclosure(tree)[0], low.shape[1:]) for tree in self.trees)
+        objective, constraint = (
+            np.broadcast_to(enclosure(tree)[0], low.shape[1:]) for tree in self.trees
+        )
         for node, j in rows.items():
             low[j], high[j] = enclosure.narrowed[node]
         out = (low > high).any(axis=0) | (constraint > self.problem.limit * (1 + _ROUNDING))
@@ -70,7 +74,9 @@ class _Boxes:
 
     def floor(self) -> float:
         ends = zip(_domain(self.problem), (-math.inf, math.inf), strict=True)
-        low, high = (np.concatenate([end, np.full(len(self.roundings), far)])[:, None] for end, far in ends)
+        low, high = (
+            np.concatenate([end, np.full(len(self.roundings), far)])[:, None] for end, far in ends
+        )
         objective, constraint = self.enclose(low, high)
         settled, work, batch = math.inf, 0.0, max(_CHILDREN // (2 * len(low)), 1)
         while True:
@@ -90,7 +96,9 @@ class _Boxes:
             )
             work += self.size * max(2 * len(low) * len(now), _CHILDREN / 4)
 
-    def _split(self, low: Floats, high: Floats, objective: Floats, constraint: Floats) -> list[Floats]:
+    def _split(
+        self, low: Floats, high: Floats, objective: Floats, constraint: Floats
+    ) -> list[Floats]:
         """Try every dimension, and keep the halves that come nearest to being ruled out."""
         dimensions, count = low.shape
         lows, highs = (np.tile(end[:, None, None, :], (1, dimensions, 2, 1)) for end in (low, high))
@@ -101,18 +109,31 @@ class _Boxes:
                 middle = np.maximum((low[j] + high[j]) / 2, 2 * high[j] - 16)
             else:
                 splittable[j] &= high[j] - low[j] < 8
-                middle = np.floor(np.where(splittable[j], low[j] + (np.minimum(high[j], low[j] + 8) - low[j]) / 2, 0))
-            highs[j, j, 0], lows[j, j, 1] = np.minimum(middle, high[j]), np.maximum(middle + (j >= real), low[j])
+                middle = np.floor(
+                    np.where(
+                        splittable[j], low[j] + (np.minimum(high[j], low[j] + 8) - low[j]) / 2, 0
+                    )
+                )
+            highs[j, j, 0], lows[j, j, 1] = (
+                np.minimum(middle, high[j]),
+                np.maximum(middle + (j >= real), low[j]),
+            )
         flat = lows.reshape(dimensions, -1), highs.reshape(dimensions, -1)
         least, used = (values.reshape(dimensions, 2, count) for values in self.enclose(*flat))
         least = np.maximum(least, objective)
         with np.errstate(all="ignore"):
             base = np.maximum(objective, -1e300)
-            gain = np.maximum((least - base) / (self.target - base), (used - constraint) / (self.problem.limit - constraint))
+            gain = np.maximum(
+                (least - base) / (self.target - base),
+                (used - constraint) / (self.problem.limit - constraint),
+            )
         score = np.clip(np.nan_to_num(gain), 0, 1).sum(axis=1)
         score[:real] += 1e-6 * (high - low)[:real]
         chosen, each = np.where(splittable, score, -1).argmax(axis=0), np.arange(count)
-        boxes = [end[:, chosen, :, each].transpose(1, 0, 2).reshape(dimensions, -1) for end in (lows, highs)]
+        boxes = [
+            end[:, chosen, :, each].transpose(1, 0, 2).reshape(dimensions, -1)
+            for end in (lows, highs)
+        ]
         return [*boxes, *(values[chosen, :, each].ravel() for values in (least, used))]
 
 
@@ -128,7 +149,9 @@ def _lagrangian(problem: Problem, builder: Builder, x: Floats, reached: float) -
         for monomial, c in formula.terms.items():
             groups.setdefault(term(monomial).free, [ZERO, ZERO])[k] += term(monomial, c)
     graph = nx.Graph((a, b) for free in groups for a in free for b in free)
-    hub = max(graph, key=graph.degree) if max(map(len, nx.connected_components(graph))) > 2 else None
+    hub = (
+        max(graph, key=graph.degree) if max(map(len, nx.connected_components(graph))) > 2 else None
+    )
     graph.remove_nodes_from([hub])
     parts = [sorted(part) for part in nx.connected_components(graph)]
     if max(map(len, parts)) + (hub is not None) > 2:
@@ -138,17 +161,33 @@ def _lagrangian(problem: Problem, builder: Builder, x: Floats, reached: float) -
 
     def cells(variable: Atom, axis: int) -> tuple[Floats, Floats]:
         j, reach = variables.index(variable), np.geomspace(1e-3, 1100, 2000 if alone else 90)
-        cuts = np.exp2(np.unique(np.clip(x[j] + np.concatenate([-reach, [-1e-5, 0], reach]), low[j], high[j])))
+        cuts = np.exp2(
+            np.unique(np.clip(x[j] + np.concatenate([-reach, [-1e-5, 0], reach]), low[j], high[j]))
+        )
         return np.expand_dims(cuts[:-1], 1 - axis), np.expand_dims(cuts[1:], 1 - axis)
 
-    multipliers = reached / max(problem.limit, 1e-300) * np.geomspace(1e-4, 1e3, 400 if alone else 120)
+    multipliers = (
+        reached / max(problem.limit, 1e-300) * np.geomspace(1e-4, 1e3, 400 if alone else 120)
+    )
     total: Floats = -multipliers[:, None] * problem.limit
     for part in [[], *parts]:
         held = [] if hub is None else [hub]
         enclosure = Enclosure({v: cells(v, axis) for axis, v in enumerate(held + part)})
-        mine = [pair for free, pair in groups.items() if (not free.isdisjoint(part) if part else free <= set(held))]
-        objective, constraint = (np.atleast_2d(enclosure(builder.tree(reduce(Poly.__add__, (p[k] for p in mine), ZERO)))[0]) for k in (0, 1))
+        mine = [
+            pair
+            for free, pair in groups.items()
+            if (not free.isdisjoint(part) if part else free <= set(held))
+        ]
+        objective, constraint = (
+            np.atleast_2d(
+                enclosure(builder.tree(reduce(Poly.__add__, (p[k] for p in mine), ZERO)))[0]
+            )
+            for k in (0, 1)
+        )
         with np.errstate(all="ignore"):
-            least = [np.fmax(objective + m * constraint, -math.inf).min(axis=1 if held else None) for m in multipliers]
+            least = [
+                np.fmax(objective + m * constraint, -math.inf).min(axis=1 if held else None)
+                for m in multipliers
+            ]
         total = total + np.array(least).reshape(len(multipliers), -1)
     return float(np.fmax(total, -math.inf).max(axis=0).min())

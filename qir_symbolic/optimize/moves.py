@@ -17,7 +17,9 @@ _CLEAR = 1.05 * MARGIN / math.log(2)  # how far inside a step a point must be
 _WIDEST_STEP = 8.0
 
 
-def restore(problem: Problem, rows: Floats, movers: Mask, halvings: int = 30) -> tuple[Floats, Floats]:
+def restore(
+    problem: Problem, rows: Floats, movers: Mask, halvings: int = 30
+) -> tuple[Floats, Floats]:
     """Scale the movers together until the budget is just met. Gives the points and their merits."""
     count, direction = len(rows), 1 if problem.seeks_cost else -1
     movers = np.broadcast_to(movers, rows.shape)
@@ -32,7 +34,11 @@ def restore(problem: Problem, rows: Floats, movers: Mask, halvings: int = 30) ->
         middle = (good + bad) / 2
         merit = problem.merit(problem.clip(rows + middle[:, None] * movers))
         better = np.isfinite(merit) & (merit <= best)
-        good, bad, best = np.where(better, middle, good), np.where(better, bad, middle), np.where(better, merit, best)
+        good, bad, best = (
+            np.where(better, middle, good),
+            np.where(better, bad, middle),
+            np.where(better, merit, best),
+        )
     return problem.clip(rows + good[:, None] * movers), best
 
 
@@ -65,7 +71,9 @@ def corners(problem: Problem, rows: Floats, j: int, steps: Mask, direction: int 
 def polish(problem: Problem, x: Floats, merit: float) -> tuple[Floats, float]:
     """Move one epsilon, let others make up the difference, and repeat while that helps."""
     size = len(x)
-    scales = 2.0 ** (np.arange(-7.0, 4, 2) if problem.slow else np.arange(-12, 4.5, 0.5 if size < 9 else 1))
+    scales = 2.0 ** (
+        np.arange(-7.0, 4, 2) if problem.slow else np.arange(-12, 4.5, 0.5 if size < 9 else 1)
+    )
     offsets = np.concatenate([-scales, [0], scales])
     for sweep in range(4 if problem.slow else 16):
         start = merit
@@ -81,9 +89,13 @@ def polish(problem: Problem, x: Floats, merit: float) -> tuple[Floats, float]:
             masks = [others & problem.smooth] if (others & problem.smooth).any() else []
             masks += [] if masks and (problem.slow or problem.smooth[others].all()) else [others]
             if not problem.smooth.any() and not problem.slow:
-                masks += [np.arange(size) == k for k in range(size) if k != j][: 8 if size > 2 else 0]
+                masks += [np.arange(size) == k for k in range(size) if k != j][
+                    : 8 if size > 2 else 0
+                ]
             movers = np.repeat(masks, len(rows), axis=0)
-            found, merits = restore(problem, np.tile(rows, (len(masks), 1)), movers, 20 if problem.slow else 30)
+            found, merits = restore(
+                problem, np.tile(rows, (len(masks), 1)), movers, 20 if problem.slow else 30
+            )
             if merits.min() < merit:
                 x, merit = found[merits.argmin()], float(merits.min())
         if not merit < start - 1e-7 * abs(start):

@@ -36,18 +36,26 @@ class Problem:
 
     def __post_init__(self) -> None:
         ends = [given or (SMALLEST, LARGEST) for given in self.ranges]
-        self.low, self.high = (np.log2([min(max(end[k], SMALLEST), LARGEST) for end in ends]) for k in (0, 1))
+        self.low, self.high = (
+            np.log2([min(max(end[k], SMALLEST), LARGEST) for end in ends]) for k in (0, 1)
+        )
         self.scales = [_scale(self.objective), _scale(self.constraint)]
         self.formulas = [self.objective * self.scales[0], self.constraint * self.scales[1]]
         self.limit = float(min(self.budget * self.scales[1], 2**1000))
         inputs = set(self.variables)
         stepped = ("floor", "ceiling", "search", *logic.COMPARISONS)
-        self.steps = [a for a in walk(self.formulas) if a.op in stepped and a.free and a.free <= inputs]
-        self.owners = np.array([[x in step.free for x in self.variables] for step in self.steps], dtype=bool)
+        self.steps = [
+            a for a in walk(self.formulas) if a.op in stepped and a.free and a.free <= inputs
+        ]
+        self.owners = np.array(
+            [[x in step.free for x in self.variables] for step in self.steps], dtype=bool
+        )
         self.owners = self.owners.reshape(len(self.steps), len(self.variables))
         self.slow = any(p.flags & OPEN for p in self.formulas)
         self.smooth = ~self.owners.any(axis=0)
-        self._true = Batch([*self.formulas, *(step.poly for step in self.steps)], self.variables, checked=False)
+        self._true = Batch(
+            [*self.formulas, *(step.poly for step in self.steps)], self.variables, checked=False
+        )
 
     @cached_property
     def _relaxed(self) -> Batch:
@@ -63,7 +71,9 @@ class Problem:
         return self._true(self._count(rows))
 
     def relaxed(self, rows: Floats) -> Floats:
-        return (self._relaxed if self.steps and not self.slow else self._true)(self._count(rows))[:, :2]
+        return (self._relaxed if self.steps and not self.slow else self._true)(self._count(rows))[
+            :, :2
+        ]
 
     def safe(self, rows: Floats) -> tuple[Floats, Floats]:
         """The objective and the constraint; infinite where they cannot be computed."""
@@ -83,5 +93,7 @@ class Problem:
 
 
 def _scale(p: Poly) -> Number:
-    bits = max((c.numerator.bit_length() - c.denominator.bit_length() for c in p.terms.values()), default=0)
+    bits = max(
+        (c.numerator.bit_length() - c.denominator.bit_length() for c in p.terms.values()), default=0
+    )
     return Fraction(1, 2 ** (bits - _ROOM)) if bits > _ROOM else 1

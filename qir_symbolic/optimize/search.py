@@ -42,8 +42,14 @@ def _smooth_optimum(problem: Problem, x: Floats, free: Mask) -> tuple[Floats, fl
                 y,
                 jac=lambda y: at(y)[1][:, 0].copy(),
                 method="SLSQP",
-                bounds=list(zip(np.maximum(problem.low[free], y - 40), problem.high[free], strict=True)),
-                constraints={"type": "ineq", "fun": lambda y: room - at(y)[0][1], "jac": lambda y: -at(y)[1][:, 1]},
+                bounds=list(
+                    zip(np.maximum(problem.low[free], y - 40), problem.high[free], strict=True)
+                ),
+                constraints={
+                    "type": "ineq",
+                    "fun": lambda y: room - at(y)[0][1],
+                    "jac": lambda y: -at(y)[1][:, 1],
+                },
                 options={"maxiter": 20 if problem.slow else 120, "ftol": 1e-11},
             ).x
     result = x.copy()
@@ -60,7 +66,9 @@ def _coarsest(problem: Problem, x: Floats, free: Mask) -> tuple[int, Mask] | Non
         for j in np.flatnonzero(free):
             steps = problem.owners[:, j] & (shared <= most)
             if steps.any():
-                below, above = (edges(problem, x[None], j, steps, direction)[0] for direction in (-1, 1))
+                below, above = (
+                    edges(problem, x[None], j, steps, direction)[0] for direction in (-1, 1)
+                )
                 widths[j] = np.nan_to_num(above - below, nan=1.0), steps
                 if len(x) > 8 and widths[j][0] > _FINE:
                     break
@@ -90,7 +98,11 @@ def _branch(problem: Problem, start: Floats) -> list[Floats]:
         problem.progress(f"branching, {int(free.sum())} epsilons left")
         j, steps = chosen
         free[j] = False
-        tried = [_smooth_optimum(problem, y, free) for x, _ in beam for y in _neighbours(problem, x, j, steps, reach)]
+        tried = [
+            _smooth_optimum(problem, y, free)
+            for x, _ in beam
+            for y in _neighbours(problem, x, j, steps, reach)
+        ]
         beam = sorted(tried, key=lambda found: found[1])[:width]
     return [x for x, _ in beam]
 
@@ -108,6 +120,8 @@ def search(problem: Problem, starts: Sequence[Floats]) -> Floats:
     rows, merits = (np.concatenate(parts) for parts in zip(*pool, strict=True))
     x, merit = polish(problem, rows[merits.argmin()], float(merits.min()))
     if problem.smooth.sum() > 1:
-        again = restore(problem, _smooth_optimum(problem, x, problem.smooth)[0][None], problem.smooth)
+        again = restore(
+            problem, _smooth_optimum(problem, x, problem.smooth)[0][None], problem.smooth
+        )
         x = again[0][0] if again[1][0] < merit else x
     return x

@@ -14,10 +14,17 @@ _NUDGE = 2e-7
 def error_parts(problem: Problem, x: Floats) -> tuple[Floats, float]:
     """epsilon times the error's slope in it, which is the error that it declares; and the error."""
     nudges = np.eye(len(x)) * np.log2(1 + _NUDGE)
-    errors = problem.plain(np.concatenate([[x], x + nudges, x - nudges]))[:, int(problem.seeks_cost)]
-    up, down = (errors[1 : 1 + len(x)] - errors[0]) / _NUDGE, (errors[0] - errors[1 + len(x) :]) / _NUDGE
+    errors = problem.plain(np.concatenate([[x], x + nudges, x - nudges]))[
+        :, int(problem.seeks_cost)
+    ]
+    up, down = (
+        (errors[1 : 1 + len(x)] - errors[0]) / _NUDGE,
+        (errors[0] - errors[1 + len(x) :]) / _NUDGE,
+    )
     # One side may cross a step, which only ever adds to what it shows.
-    return np.maximum(np.nan_to_num(np.where(np.abs(up) < np.abs(down), up, down)), 0), float(errors[0])
+    return np.maximum(np.nan_to_num(np.where(np.abs(up) < np.abs(down), up, down)), 0), float(
+        errors[0]
+    )
 
 
 def _equalised(problem: Problem, x: Floats, error: float) -> Floats:
@@ -38,11 +45,17 @@ def equal_shares(problem: Problem) -> Floats | None:
     """The best point at which every epsilon has the same part of the error, if one meets the budget."""
     size = len(problem.variables)
     if problem.seeks_cost:
-        x = _equalised(problem, problem.clip(np.full(size, np.log2(min(max(problem.limit, 1e-290) / size, 0.5)))), problem.limit)
+        x = _equalised(
+            problem,
+            problem.clip(np.full(size, np.log2(min(max(problem.limit, 1e-290) / size, 0.5)))),
+            problem.limit,
+        )
         nearby = problem.clip(x - np.concatenate([[0], 2.0 ** np.arange(-20, 1)])[:, None])
         fits = np.isfinite(problem.merit(nearby))
         return nearby[fits.argmax()] if fits.any() else None
-    rows, merits = restore(problem, problem.clip(np.full((1, size), -10.0)), np.ones(size, dtype=bool))
+    rows, merits = restore(
+        problem, problem.clip(np.full((1, size), -10.0)), np.ones(size, dtype=bool)
+    )
     if not 0 < merits[0] < np.inf:
         return None
     best, x, low, high = None, rows[0], np.log2(merits[0]) - 60, np.log2(merits[0]) + 12

@@ -36,16 +36,27 @@ class Answer:
 
 def _printed(problem: Problem, x: Floats) -> list[float]:
     values = [float(f"{value:.7e}") for value in np.exp2(x)]
-    return [min(max(v, given[0]), given[1]) if given else v for v, given in zip(values, problem.ranges, strict=True)]
+    return [
+        min(max(v, given[0]), given[1]) if given else v
+        for v, given in zip(values, problem.ranges, strict=True)
+    ]
 
 
 def _holds(problem: Problem, values: Sequence[float]) -> bool:
     """The budget, in high precision, at the values and a little way off them in each direction."""
     size, nudge = len(values), Fraction(MARGIN) / 2
     signs = [[0] * size, [1] * size, [-1] * size]
-    signs += [[s * (k == j) for k in range(size)] for j in range(size) for s in (1, -1) if not problem.smooth[j] and size > 1]
+    signs += [
+        [s * (k == j) for k in range(size)]
+        for j in range(size)
+        for s in (1, -1)
+        if not problem.smooth[j] and size > 1
+    ]
     for sign in signs:
-        point = {x: Fraction(v) * (1 + s * nudge) for x, v, s in zip(problem.variables, values, sign, strict=True)}
+        point = {
+            x: Fraction(v) * (1 + s * nudge)
+            for x, v, s in zip(problem.variables, values, sign, strict=True)
+        }
         try:
             if Evaluator(point)(problem.constraint - problem.budget) > 0:
                 return False
@@ -56,10 +67,16 @@ def _holds(problem: Problem, values: Sequence[float]) -> bool:
 
 def _verified(problem: Problem, x: Floats) -> list[float] | None:
     direction = -1 if problem.seeks_cost else 1
-    retreats = [(movers, 4.0**k * 1e-6) for k in range(11) for movers in (problem.smooth, True, *np.eye(len(x))[:8])]
+    retreats = [
+        (movers, 4.0**k * 1e-6)
+        for k in range(11)
+        for movers in (problem.smooth, True, *np.eye(len(x))[:8])
+    ]
     for movers, distance in [(True, 0.0), *retreats]:
         moved = problem.clip(x + direction * distance * movers)
-        if np.isfinite(problem.merit(moved[None])[0]) and _holds(problem, values := _printed(problem, moved)):
+        if np.isfinite(problem.merit(moved[None])[0]) and _holds(
+            problem, values := _printed(problem, moved)
+        ):
             return values
     return None
 
@@ -78,7 +95,9 @@ def _sensible(problem: Problem, x: Floats) -> Floats:
         return x
     tiny = raised - x >= 8
     raised = np.where(tiny, raised, x)
-    rows, merits = restore(problem, np.array([raised, raised]), np.array([problem.smooth & ~tiny, ~tiny]))
+    rows, merits = restore(
+        problem, np.array([raised, raised]), np.array([problem.smooth & ~tiny, ~tiny])
+    )
     return rows[merits.argmin()] if merits.min() <= merit * (1 + 10 * _NEGLIGIBLE) else x
 
 
@@ -95,7 +114,13 @@ def _feasible(problem: Problem, seeds: Sequence[Floats]) -> list[Floats]:
     return [x]
 
 
-def solve(problem: Problem, method: str, seed: int, rivals: Sequence[Sequence[float]] = (), prove: bool = True) -> Answer:
+def solve(
+    problem: Problem,
+    method: str,
+    seed: int,
+    rivals: Sequence[Sequence[float]] = (),
+    prove: bool = True,
+) -> Answer:
     """`rivals` are values known to meet the budget; the answer is no worse than any of them."""
     equal = equal_shares(problem)
     known = [np.log2(rival) for rival in rivals]
@@ -112,7 +137,11 @@ def solve(problem: Problem, method: str, seed: int, rivals: Sequence[Sequence[fl
         raise OutOfReachError(_printed(problem, x))
     values = min([values, *map(list, rivals)], key=lambda v: problem.plain(np.log2([v]))[0, 0])
     x = np.log2(values)
-    floor = lower_bound(problem, x, float(problem.plain(x[None])[0, 0])) if prove and method == "search" else None
+    floor = (
+        lower_bound(problem, x, float(problem.plain(x[None])[0, 0]))
+        if prove and method == "search"
+        else None
+    )
     parts, error = error_parts(problem, x)
     return Answer(
         values,

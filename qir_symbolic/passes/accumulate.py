@@ -1,6 +1,6 @@
 """Table 1, rows 1 and 2: a counter that a loop adds to.
 
-    for (i = 0; i < N; i++) v += f(i);      becomes      v += sum of f(i)
+for (i = 0; i < N; i++) v += f(i);      becomes      v += sum of f(i)
 """
 
 from __future__ import annotations
@@ -21,7 +21,13 @@ from qir_symbolic.symbolic.unknowns import Cause, slack, split_slack
 
 
 def total(
-    analysis: Analysis, key: Key | None, step: Poly, i: Atom, trips: Poly, facts: Facts, at: Location | None
+    analysis: Analysis,
+    key: Key | None,
+    step: Poly,
+    i: Atom,
+    trips: Poly,
+    facts: Facts,
+    at: Location | None,
 ) -> Poly:
     """What a counter gains over the trips, given what it gains on trip i."""
     if trips == ZERO:
@@ -31,7 +37,10 @@ def total(
     if isinstance(key, Refusal):
         return runs * _where_possible(step, i)
     marks, step = split_slack(step)
-    marks = runs * terms.total(term(m) * _where_possible(c, i) for m, c in collect(marks, lambda a: a.op == "slack").items())
+    marks = runs * terms.total(
+        term(m) * _where_possible(c, i)
+        for m, c in collect(marks, lambda a: a.op == "slack").items()
+    )
     if key is not None and is_peak(key):
         most = largest(step, i, trips, facts, at)
         if analysis.options.bound and most.flags & CODE:

@@ -93,9 +93,16 @@ def compare_integers(predicate: str, a: Poly, b: Poly, bits: int, facts: Facts) 
 def _unsigned_below(a: Poly, b: Poly, bits: int, facts: Facts) -> Atom:
     if a == ZERO or b == ZERO:
         return logic.ne(b) if a == ZERO else logic.FALSE
-    a, b = (unsigned(x, bits, facts) if x.number is not None or _is_wrapped(x, bits) else x for x in (a, b))
+    a, b = (
+        unsigned(x, bits, facts) if x.number is not None or _is_wrapped(x, bits) else x
+        for x in (a, b)
+    )
     natural_a, natural_b = facts.decide(ge(a)), facts.decide(ge(b))
-    large = b.number is not None and b.constant >= 1 << (bits - 1) or bool(b.atom and b.atom.op == "mod")
+    large = (
+        (b.number is not None
+        and b.constant >= 1 << (bits - 1))
+        or bool(b.atom and b.atom.op == "mod")
+    )
     if_negative = lt(a + (1 << bits), b) if large else all_of([negate(natural_b), lt(a, b)])
     if_natural = logic.select(natural_b, lt(a, b), lt(a, b + (1 << bits)))
     return logic.select(natural_a, if_natural, if_negative)
@@ -129,12 +136,18 @@ def _masked(x: Poly, mask: Poly, facts: Facts) -> Poly | None:
         if len(runs) > _MOST_RUNS:
             return None
         fields = ((1 << run.start(), 1 << len(run[0])) for run in runs)
-        return sum((f.modulo(f.floor(x * Fraction(1, low)), lift(size)) * low for low, size in fields), ZERO)
+        return sum(
+            (f.modulo(f.floor(x * Fraction(1, low)), lift(size)) * low for low, size in fields),
+            ZERO,
+        )
     if _is_power_of_two(mask, facts):
         return f.modulo(f.floor(f.divide(x, mask)), _TWO) * mask
     if _is_power_of_two(mask + 1, facts):
         return f.modulo(x, mask + 1)
-    if all(c < 0 for c in mask.terms.values()) and (cleared := _masked(x, -mask - 1, facts)) is not None:
+    if (
+        all(c < 0 for c in mask.terms.values())
+        and (cleared := _masked(x, -mask - 1, facts)) is not None
+    ):
         return x - cleared
     if len(mask.terms) == 1 and (bit := mask.atom) is not None and facts.ranges.atom(bit) == (0, 1):
         return f.modulo(x, _TWO) * mask

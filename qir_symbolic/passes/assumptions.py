@@ -25,8 +25,12 @@ def plain_symbol(parameter: Parameter) -> Atom:
     return symbol(parameter.name, integer=parameter.kind != "real")
 
 
-def parse_assumption(text: str, parameters: Sequence[Parameter], epsilons: Sequence[str]) -> list[Atom]:
-    names = {p.name: plain_symbol(p).poly for p in parameters} | {e: Epsilon(e).symbol.poly for e in epsilons}
+def parse_assumption(
+    text: str, parameters: Sequence[Parameter], epsilons: Sequence[str]
+) -> list[Atom]:
+    names = {p.name: plain_symbol(p).poly for p in parameters} | {
+        e: Epsilon(e).symbol.poly for e in epsilons
+    }
     try:
         value = parse_formula(text, names)
     except FormulaError as fault:
@@ -34,7 +38,9 @@ def parse_assumption(text: str, parameters: Sequence[Parameter], epsilons: Seque
         remedy = f"did you mean '{near[0]}'?" if near else "write a comparison such as 'k >= 0'"
         raise UsageError(f"cannot read the assumption '{text}': {fault}", remedy=remedy) from None
     if not any(sign in text for sign in ("<", ">", "==", "!=")):
-        raise UsageError(f"the assumption '{text}' is not a condition", remedy="write one such as 'k >= 0'")
+        raise UsageError(
+            f"the assumption '{text}' is not a condition", remedy="write one such as 'k >= 0'"
+        )
     return conjuncts(as_condition(value))
 
 
@@ -65,12 +71,18 @@ class Domain:
             return x.poly
         own = [a.holds for a in self.stated if a.holds.free == {x}]
         low, high = Facts().assume(*own).ranges.atom(x)
-        limits = [logic.ge(x.poly, 1)] if parameter.kind == "integer" and isinstance(low, float) and high >= 1 else []
+        limits = (
+            [logic.ge(x.poly, 1)]
+            if parameter.kind == "integer" and isinstance(low, float) and high >= 1
+            else []
+        )
         limits += [] if parameter.least is None or limits else [logic.ge(x.poly, parameter.least)]
         limits += [] if parameter.most is None else [logic.le(x.poly, parameter.most)]
         self.defaults += limits
         known = Facts().assume(*own, *limits)
-        sign = (2 if known.positive(x.poly) else int(known.nonnegative(x.poly))) if self.signed else 0
+        sign = (
+            (2 if known.positive(x.poly) else int(known.nonnegative(x.poly))) if self.signed else 0
+        )
         self.images[x] = symbol(parameter.name, integer=x.integer, sign=sign).poly
         return self.images[x]
 
@@ -98,15 +110,24 @@ def requirements(check: Check, failures: Poly, facts: Facts) -> list[Assumption]
     """What must hold for a check never to fail."""
     marks, count = split_slack(failures)
     words = check.what.format(check.location)
-    found = [Assumption(TRUE, words, check.location)] if marks.terms and (check.written or check.what != THROWS) else []
+    found = (
+        [Assumption(TRUE, words, check.location)]
+        if marks.terms and (check.written or check.what != THROWS)
+        else []
+    )
     for guard, times in collect(count, lambda atom: atom.is_condition).items():
         when = logic.all_of(atom for atom, _ in guard)
         if not facts.assume(when).nonnegative(times):
-            return [*found, Assumption(logic.le(refine_guarded(count, facts)), words, check.location)]
+            return [
+                *found,
+                Assumption(logic.le(refine_guarded(count, facts)), words, check.location),
+            ]
     for guard, times in collect(count, lambda atom: atom.is_condition).items():
         when = logic.all_of(atom for atom, _ in guard)
         never = logic.all_of(logic.le(part) for part in operands("max", times))
         holds = logic.any_of([negate(when), facts.assume(when).decide(never)])
         short = not holds.flags & OPEN and holds.size < 24
-        found += [Assumption(part, "" if short else words, check.location) for part in conjuncts(holds)]
+        found += [
+            Assumption(part, "" if short else words, check.location) for part in conjuncts(holds)
+        ]
     return found

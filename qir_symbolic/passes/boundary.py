@@ -31,7 +31,9 @@ class Kind(NamedTuple):
     base: int | Atom | None = None  # for a pointer: which of the caller's objects, or a global
 
     def admits(self, other: Kind) -> bool:
-        return self.base == other.base and (self == other or (self.exact is None and self.level <= other.level))
+        return self.base == other.base and (
+            self == other or (self.exact is None and self.level <= other.level)
+        )
 
 
 class Input(NamedTuple):
@@ -78,7 +80,9 @@ class Call:
         return self._offset(offset)._replace(base=position), offset
 
     def _offset(self, offset: Poly) -> Kind:
-        return self._kind(offset, Slot(8))._replace(exact=offset if offset.number is not None else None)
+        return self._kind(offset, Slot(8))._replace(
+            exact=offset if offset.number is not None else None
+        )
 
     def _kind(self, value: Poly, slot: Slot) -> Kind:
         facts = self.state.facts
@@ -161,7 +165,9 @@ class Boundary:
         if owner is None:
             return None
         words = [title_of(owner.data.name), self.call.frame.analysis.field]
-        name = "_".join(word for word in words if word.isidentifier() and word != "this") or "captured"
+        name = (
+            "_".join(word for word in words if word.isidentifier() and word != "this") or "captured"
+        )
         return self.take((self.name_of(owner), offset), slot, name)
 
     def expose(self, base: Atom | None) -> None:

@@ -49,7 +49,9 @@ class CallGraph:
     @cached_property
     def _gated(self) -> set[str]:
         declared = self.module.declared
-        return self._leading_to(n for n in declared if n in _COUNTING or self.undefined(n) is not None)
+        return self._leading_to(
+            n for n in declared if n in _COUNTING or self.undefined(n) is not None
+        )
 
     def _leading_to(self, names: Iterable[str]) -> set[str]:
         found = set(names)
@@ -70,7 +72,9 @@ class CallGraph:
 
     @cached_property
     def _indirect(self) -> set[str]:
-        return self._leading_to(n for n in self.module.defined if _INDIRECT.search(self.module.source_of(n)))
+        return self._leading_to(
+            n for n in self.module.defined if _INDIRECT.search(self.module.source_of(n))
+        )
 
     def calls_indirectly(self, name: str) -> bool:
         return name in self._indirect
@@ -81,7 +85,9 @@ class CallGraph:
             return None
         users = self._users.get(variable, [])
         for name in users:
-            outside = name in self._before or (self.module.is_variable(name) and not name.startswith("llvm."))
+            outside = name in self._before or (
+                self.module.is_variable(name) and not name.startswith("llvm.")
+            )
             text = _PLAIN_LOAD.sub("", self.module.source_of(name)) if outside else ""
             if variable in map(plain, re.findall(rf"@({NAME})", text)):
                 return self.module.function(name) or self.module.function(ENTRY)

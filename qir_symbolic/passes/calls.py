@@ -36,7 +36,9 @@ class _TooDeepError(Exception):
 def call(frame: Frame, made: Instruction, state: State) -> Poly | None:
     """The call's result, or None if it never returns. The state moves past the call."""
     used = frame.analysis.slicer.used(made)
-    arguments = [frame.value(o) if live else ZERO for o, live in zip(made.operands[1:], used, strict=False)]
+    arguments = [
+        frame.value(o) if live else ZERO for o, live in zip(made.operands[1:], used, strict=False)
+    ]
     found = [t for t in targets(frame.value(made.operands[0])) if not t.is_null]
     found = [t for t in found if state.facts.decide(t.guard) is not FALSE]
     edges, rest = [], state
@@ -54,11 +56,17 @@ def call(frame: Frame, made: Instruction, state: State) -> Poly | None:
     if not edges:
         return None
     after = join(edges, frame.heap)
-    state.memory, state.facts, state.sites = after.state.memory, after.state.facts, after.state.sites
+    state.memory, state.facts, state.sites = (
+        after.state.memory,
+        after.state.facts,
+        after.state.sites,
+    )
     return after.values[0]
 
 
-def _unknown_callee(frame: Frame, made: Instruction, pointer: Poly, arguments: list[Poly], state: State) -> Poly:
+def _unknown_callee(
+    frame: Frame, made: Instruction, pointer: Poly, arguments: list[Poly], state: State
+) -> Poly:
     analysis = frame.analysis
     frame.heap.origin.expose(None)
     frame.heap.guesses += 1
@@ -74,13 +82,19 @@ def _unknown_callee(frame: Frame, made: Instruction, pointer: Poly, arguments: l
     return externals.give_up(frame, made, roots, arguments, state, cause)
 
 
-def _named(frame: Frame, made: Instruction, name: str, arguments: list[Poly], state: State) -> Poly | None:
+def _named(
+    frame: Frame, made: Instruction, name: str, arguments: list[Poly], state: State
+) -> Poly | None:
     analysis = frame.analysis
     if name.startswith(("qadf_", "llvm.")) and name in analysis.module.declared:
         if (found := intrinsics.call(frame, made, name, arguments, state)) is not None:
             return found
     if opaque.ignores_arguments(name):
-        return arguments[0] if made.type.kind == "pointer" else anything(made.type, analysis.because("printing"))
+        return (
+            arguments[0]
+            if made.type.kind == "pointer"
+            else anything(made.type, analysis.because("printing"))
+        )
     function = analysis.module.function(name)
     if function is None:
         if (formula := mathematical(name)) is not None and analysis.program.undefined(name) is None:
@@ -88,12 +102,18 @@ def _named(frame: Frame, made: Instruction, name: str, arguments: list[Poly], st
         return externals.call(frame, made, name, arguments, state)
     if opaque.is_opaque(name) and not analysis.is_users(function.location):
         return externals.call(frame, made, name, arguments, state)
-    if opaque.works_on_strings(name) and (found := externals.on_unknown_string(frame, made, name, arguments, state)):
+    if opaque.works_on_strings(name) and (
+        found := externals.on_unknown_string(frame, made, name, arguments, state)
+    ):
         return found
     if len(analysis.calls) >= limits.CALL_DEPTH:
         if any(active is function for active, _ in analysis.calls):
             raise _TooDeepError(function)
-        raise LimitError(f"calls nest deeper than the limit of {limits.CALL_DEPTH}", analysis.location, "flatten the call chain")
+        raise LimitError(
+            f"calls nest deeper than the limit of {limits.CALL_DEPTH}",
+            analysis.location,
+            "flatten the call chain",
+        )
     arguments = _by_value(frame, made, arguments, state)
     analysis.calls.append((function, made))
     try:
@@ -115,12 +135,26 @@ def _by_value(frame: Frame, made: Instruction, arguments: list[Poly], state: Sta
     return arguments
 
 
-def _defined(frame: Frame, made: Instruction, function: Function, arguments: list[Poly], state: State) -> Poly | None:
+def _defined(
+    frame: Frame, made: Instruction, function: Function, arguments: list[Poly], state: State
+) -> Poly | None:
     analysis, at = frame.analysis, function.location
     users = analysis.wrote(function)
-    gate = at is not None and at.file in analysis.program.library and not function.name.startswith('_ZN')
+    gate = (
+        at is not None
+        and at.file in analysis.program.library
+        and not function.name.startswith("_ZN")
+    )
     if not analysis.shape(function).flow.reducible:
-        return _abandon(frame, made, function, arguments, state, "jumps into a loop", "use plain loops in place of goto")
+        return _abandon(
+            frame,
+            made,
+            function,
+            arguments,
+            state,
+            "jumps into a loop",
+            "use plain loops in place of goto",
+        )
     outermost = sum(active is function for active, _ in analysis.calls) == 1
     if not outermost and len(state.facts.known) > analysis.depth_of[function] + 2 * _MOST_UNDECIDED:
         raise _TooDeepError(function)
@@ -142,30 +176,50 @@ def _defined(frame: Frame, made: Instruction, function: Function, arguments: lis
     try:
         after, counts = frame.enter(function).run(arguments, state)
     except (OutOfStepsError, _TooDeepError) as fault:
-        mine = outermost and fault.function is function if isinstance(fault, _TooDeepError) else classical
+        mine = (
+            outermost and fault.function is function
+            if isinstance(fault, _TooDeepError)
+            else classical
+        )
         if not mine or analysis.steps > allowed:
             raise
         analysis.allowed, frame.heap.lost = allowed, lost
-        remedy = "give its size with --set, or return its results in place of writing through pointers"
-        return _abandon(frame, made, function, arguments, state, "recurses too deeply to follow", remedy)
+        remedy = (
+            "give its size with --set, or return its results in place of writing through pointers"
+        )
+        return _abandon(
+            frame, made, function, arguments, state, "recurses too deeply to follow", remedy
+        )
     finally:
         analysis.allowed = allowed
-    if classical and (has_refusals(counts) or after is None and not counts):
+    if classical and (has_refusals(counts) or (after is None and not counts)):
         return _abandon(frame, made, function, arguments, state, "", "")
     frame.count_all(_attributed(frame, function, counts), state)
     if after is None:
         return None
-    state.memory, state.facts, state.sites = after.state.memory, after.state.facts, after.state.sites
+    state.memory, state.facts, state.sites = (
+        after.state.memory,
+        after.state.facts,
+        after.state.sites,
+    )
     return after.values[0]
 
 
 def _may_call_gates(frame: Frame, function: Function) -> bool:
     graph = frame.analysis.graph
-    return (graph.gates_behind_pointers or bool(frame.analysis.program.opaque)) and graph.calls_indirectly(function.name)
+    return (
+        graph.gates_behind_pointers or bool(frame.analysis.program.opaque)
+    ) and graph.calls_indirectly(function.name)
 
 
 def _abandon(
-    frame: Frame, made: Instruction, function: Function, arguments: list[Poly], state: State, why: str, remedy: str
+    frame: Frame,
+    made: Instruction,
+    function: Function,
+    arguments: list[Poly],
+    state: State,
+    why: str,
+    remedy: str,
 ) -> Poly:
     """Treat a function as a black box, which is allowed only if it can hold no gates."""
     analysis = frame.analysis
@@ -188,7 +242,11 @@ def _attributed(frame: Frame, function: Function, counts: Tally) -> Tally:
     result: Tally = {}
     for key, amount in counts.items():
         if isinstance(key, Metric) and key.path is not None:
-            path = key.path if name is None or key.path[:1] == (name,) else (name, *key.path)[: max(room, 1)]
+            path = (
+                key.path
+                if name is None or key.path[:1] == (name,)
+                else (name, *key.path)[: max(room, 1)]
+            )
             line = key.line or (analysis.location if frame.is_users else None)
             key = dataclasses.replace(key, path=path, line=line)
         add(result, key, amount)

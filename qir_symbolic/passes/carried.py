@@ -48,10 +48,16 @@ class Carried:
         self.variables: dict[Home, Variable] = {}
         phis = frame.shape.phis[loop.header]
         steps = [self._step(phi) for phi in phis]
-        counters = [p for p, v, s in zip(phis, entry.values, steps, strict=True) if v == ZERO and s == lift(1)]
+        counters = [
+            p
+            for p, v, s in zip(phis, entry.values, steps, strict=True)
+            if v == ZERO and s == lift(1)
+        ]
         self.i = fresh(counters[0].name.partition(".")[0] if counters else "t", sign=1)
         for position, (phi, start, step) in enumerate(zip(phis, entry.values, steps, strict=True)):
-            variable = self._add(position, phi.name.partition(".")[0], start, phi.type.kind == "real")
+            variable = self._add(
+                position, phi.name.partition(".")[0], start, phi.type.kind == "real"
+            )
             if step is not None and variable.form is None:
                 variable.form = variable.start + step * self.i.poly
 
@@ -59,20 +65,34 @@ class Carried:
         """What each trip adds to a plain counter. Knowing it early gives inner loops their facts."""
         function, blocks = self.frame.function, self.loop.blocks
         incoming = {o for o, block in zip(phi.operands, phi.detail, strict=True) if block in blocks}
-        inside = {made.name for name in blocks for made in function.blocks[name].phis + function.blocks[name].body}
-        made = function.definitions.get(incoming.pop().value) if len(incoming) == 1 and next(iter(incoming)).kind == "local" else None
+        inside = {
+            made.name
+            for name in blocks
+            for made in function.blocks[name].phis + function.blocks[name].body
+        }
+        made = (
+            function.definitions.get(incoming.pop().value)
+            if len(incoming) == 1 and next(iter(incoming)).kind == "local"
+            else None
+        )
         if made is None or made in self.frame.shape.wrapping or phi.type.bits == 1:
             return None
         if made.operands[:1] != [Operand("local", phi.name, phi.type)]:
             return None
         if made.op == "getelementptr" and len(made.operands) == 1:
             return lift(made.detail[0])
-        if made.op not in ("add", "sub") or (made.operands[1].kind == "local" and made.operands[1].value in inside):
+        if made.op not in ("add", "sub") or (
+            made.operands[1].kind == "local" and made.operands[1].value in inside
+        ):
             return None
         return self.frame.value(made.operands[1]) * (1 if made.op == "add" else -1)
 
-    def _add(self, home: Home, name: str, start: Poly, real: bool, is_array: bool = False) -> Variable:
-        variable = self.variables[home] = Variable(fresh(name, integer=not real), start, is_array=is_array)
+    def _add(
+        self, home: Home, name: str, start: Poly, real: bool, is_array: bool = False
+    ) -> Variable:
+        variable = self.variables[home] = Variable(
+            fresh(name, integer=not real), start, is_array=is_array
+        )
         if not is_array and (target := sole_target(start)) is not None:
             variable.base, variable.start = target[0].poly, target[1]
         elif not is_array and (addresses(start) or unpack(start)):
@@ -83,7 +103,10 @@ class Carried:
         self.heap.guesses += 1
         self.heap.lose([variable.base, variable.start, update])
         moved = self.frame.analysis.because("a pointer that moves between objects in a loop")
-        variable.base, variable.form = ZERO, unknown(cause_of(update) if update.flags & UNKNOWN else moved)
+        variable.base, variable.form = (
+            ZERO,
+            unknown(cause_of(update) if update.flags & UNKNOWN else moved),
+        )
         variable.start = variable.form
 
     def head(self) -> Edge:
@@ -93,7 +116,9 @@ class Carried:
             if isinstance(home, int):
                 values.append(variable.value)
             elif len(home) == 1:
-                state.memory[home[0]] = Contents(self.heap.contents(state, home[0]).cells, variable.value)
+                state.memory[home[0]] = Contents(
+                    self.heap.contents(state, home[0]).cells, variable.value
+                )
             else:
                 self.heap.write(state, home[0], lift(home[1]), home[2], variable.value)
         return Edge("", self.loop.header, state, values)
@@ -108,14 +133,18 @@ class Carried:
         for home, variable in self.variables.items() if not grew else ():
             if not variable.is_array and variable.form is None:
                 update = self._update(home, latch)
-                if addresses(update - variable.base) or (variable.base.terms and update.flags & UNKNOWN and not sole_target(update)):
+                if addresses(update - variable.base) or (
+                    variable.base.terms and update.flags & UNKNOWN and not sole_target(update)
+                ):
                     self._lose(variable, update)
                     grew = True
         return grew
 
     def _widen_object(self, base: Atom, before: Contents, after: Contents) -> bool:
         changed = [at for at, cell in after.cells.items() if cell != before.cells.get(at)]
-        moved = [at for at, (slot, _) in before.cells.items() if after.cells.get(at, (None,))[0] != slot]
+        moved = [
+            at for at, (slot, _) in before.cells.items() if after.cells.get(at, (None,))[0] != slot
+        ]
         if (base,) not in self.variables and not moved and after.rest == before.rest:
             new = [(base, at, after.cells[at][0]) for at in changed]
             new = [home for home in new if home not in self.variables]
@@ -124,17 +153,30 @@ class Carried:
                 self._add(home, base.data.name, start, home[2].real)
             return bool(new)
         # The object is written at variable offsets. Its cells that never move stay as they are.
-        fresh_cells = [at for at in changed if at in before.cells and (base, at, after.cells[at][0]) not in self.variables]
+        fresh_cells = [
+            at
+            for at in changed
+            if at in before.cells and (base, at, after.cells[at][0]) not in self.variables
+        ]
         if (base,) in self.variables and not moved and not fresh_cells:
             return False
         cells, rest = self.heap.contents(self.before, base)
         sunk = {at: cell for at, cell in cells.items() if at in moved}
-        for home in [h for h in self.variables if not isinstance(h, int) and len(h) == 3 and h[0] is base and (h[1] in moved or h[1] not in cells)]:
+        for home in [
+            h
+            for h in self.variables
+            if not isinstance(h, int)
+            and len(h) == 3
+            and h[0] is base
+            and (h[1] in moved or h[1] not in cells)
+        ]:
             del self.variables[home]
         for at in set(fresh_cells) - set(moved):
             self._add((base, at, cells[at][0]), base.data.name, cells[at][1], cells[at][0].real)
         rest = arrays.table(rest, sunk)
-        self.before.memory[base] = Contents({at: cell for at, cell in cells.items() if at not in sunk}, rest)
+        self.before.memory[base] = Contents(
+            {at: cell for at, cell in cells.items() if at not in sunk}, rest
+        )
         self._add((base,), base.data.name, rest, False, is_array=True)
         return True
 
@@ -145,7 +187,11 @@ class Carried:
             return self.heap.read(latch.state, home[0], lift(home[1]), home[2])
         cells, rest = self.heap.contents(latch.state, home[0])
         kept = self.heap.contents(self.before, home[0]).cells
-        own = {at: c for at, c in cells.items() if at not in kept and (home[0], at, c[0]) not in self.variables}
+        own = {
+            at: c
+            for at, c in cells.items()
+            if at not in kept and (home[0], at, c[0]) not in self.variables
+        }
         return arrays.table(rest, own)
 
     def updates(self, latch: Edge) -> dict[Atom, Poly]:

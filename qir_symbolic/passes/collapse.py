@@ -1,6 +1,6 @@
 """The loop pass: replaces a loop by its effect. Inner loops are met, and so collapsed, first.
 
-    for (i = 0; i < n; i++) { count += f(i); x *= 2; }      count += sum of f(i);  x *= 2^n
+for (i = 0; i < n; i++) { count += f(i); x *= 2; }      count += sum of f(i);  x *= 2^n
 """
 
 from __future__ import annotations
@@ -24,24 +24,33 @@ if TYPE_CHECKING:
 
 _MOST_PASSES = 64
 _SMALL_STEPS = 10_000
-_TINY_STEPS = 600
 
 
 def collapse(frame: Frame, loop: Loop, entry: Edge) -> list[Edge]:
     """The edges that leave the loop. What it counts goes to the enclosing region."""
     analysis, heap, at = frame.analysis, frame.heap, frame.analysis.location
     if analysis.loop_depth >= limits.LOOP_DEPTH:
-        raise LimitError(f"loops nest deeper than the limit of {limits.LOOP_DEPTH}", at, "state the inner loops' cost with Q_COST")
+        raise LimitError(
+            f"loops nest deeper than the limit of {limits.LOOP_DEPTH}",
+            at,
+            "state the inner loops' cost with Q_COST",
+        )
     lost, guesses = set(heap.lost), heap.guesses
     analysis.loop_depth += 1
     try:
         # The library's short loops chase pointers through trees and lists, which only running follows.
         classical = not frame.is_users and not analysis.graph.holds_gates(frame.function.name)
-        outcome = unroll(frame, loop, entry, None, _TINY_STEPS, False) if classical else None
+        outcome = (
+            unroll(frame, loop, entry, None, _SMALL_STEPS, False, brief=True) if classical else None
+        )
         steps = 0
         if outcome is None:
             outcome = _summarise(frame, loop, entry)
-            steps = limits.UNROLLED_STEPS if outcome is None else _worth_unrolling(outcome, heap.guesses > guesses)
+            steps = (
+                limits.UNROLLED_STEPS
+                if outcome is None
+                else _worth_unrolling(outcome, heap.guesses > guesses)
+            )
         if steps:
             lost, heap.lost = heap.lost, lost
             guesses, heap.guesses = heap.guesses, guesses
@@ -55,10 +64,19 @@ def collapse(frame: Frame, loop: Loop, entry: Edge) -> list[Edge]:
         analysis.loop_depth -= 1
         analysis.location = at
     assert outcome is not None
-    carries = any(value.number is None and not value.flags & (UNKNOWN | CODE) for edge in outcome.exits for value in edge.values)
+    carries = any(
+        value.number is None and not value.flags & (UNKNOWN | CODE)
+        for edge in outcome.exits
+        for value in edge.values
+    )
     ours = loop.location is not None and loop.location.file in analysis.program.library
     if at is not None and not ours and (has_costs(outcome.tally) or (carries and frame.is_users)):
-        analysis.remarks[at] = Remark("loop", outcome.trips and outcome.trips + _runs_last(frame, loop), outcome.how, outcome.at_most)
+        analysis.remarks[at] = Remark(
+            "loop",
+            outcome.trips and outcome.trips + _runs_last(frame, loop),
+            outcome.how,
+            outcome.at_most,
+        )
     frame.count_all(outcome.tally, entry.state)
     for edge in outcome.exits:
         edge.state.path = entry.state.path + edge.state.path
@@ -67,7 +85,11 @@ def collapse(frame: Frame, loop: Loop, entry: Edge) -> list[Edge]:
 
 def _runs_last(frame: Frame, loop: Loop) -> int:
     """1 for a do-while loop, whose body runs once more than it comes round."""
-    leaving = [name for name in loop.blocks if not loop.blocks.issuperset(frame.function.blocks[name].successors)]
+    leaving = [
+        name
+        for name in loop.blocks
+        if not loop.blocks.issuperset(frame.function.blocks[name].successors)
+    ]
     return int(all(loop.header in frame.function.blocks[name].successors for name in leaving))
 
 
@@ -87,7 +109,10 @@ def _worth_unrolling(outcome: Outcome, guessed: bool) -> int:
 
 
 def _uses(counts: Tally, edges: list[Edge]) -> frozenset[Atom]:
-    parts: list[Poly | Atom] = [*counts.values(), *(test for edge in edges for test in edge.state.path)]
+    parts: list[Poly | Atom] = [
+        *counts.values(),
+        *(test for edge in edges for test in edge.state.path),
+    ]
     return frozenset().union(*(part.free for part in parts))
 
 
@@ -116,4 +141,8 @@ def _summarise(frame: Frame, loop: Loop, entry: Edge) -> Outcome | None:
         stays = forms.condition(logic.all_of(latch.state.path))
         body = Body(frame, carried, forms, stays, region, at)
         return close(body)
-    raise LimitError("this loop changes too much memory to follow", at, "move its classical work out of the entry")
+    raise LimitError(
+        "this loop changes too much memory to follow",
+        at,
+        "move its classical work out of the entry",
+    )

@@ -14,7 +14,9 @@ _LONGEST_DETAIL = 200
 
 def explanations(found: Extraction, results: dict[str, Result]) -> tuple[Explanation, ...]:
     bounds = {note.location: note.text for result in results.values() for note in result.bounds}
-    residuals = {note.location: note.text for result in results.values() for note in result.residuals}
+    residuals = {
+        note.location: note.text for result in results.values() for note in result.residuals
+    }
     remarks = found.analyses[1].remarks | found.analyses[0].remarks
     for at in residuals.keys() - remarks.keys():
         remarks[at] = Remark("loop" if "loop" in residuals[at] else "operation", None)
@@ -24,7 +26,11 @@ def explanations(found: Extraction, results: dict[str, Result]) -> tuple[Explana
         if formula is None or formula.flags & (OPEN | UNKNOWN) or formula.size > _LONGEST_DETAIL:
             shown = None
         else:
-            shown = Builder().condition(as_condition(formula)) if remark.kind == "branch" else Builder().tree(formula)
+            shown = (
+                Builder().condition(as_condition(formula))
+                if remark.kind == "branch"
+                else Builder().tree(formula)
+            )
         outcome = "left" if at in residuals else "bounded" if at in bounds else "closed"
         usual = "both arms are kept" if remark.kind == "branch" else "summed exactly"
         reason = residuals.get(at) or bounds.get(at) or remark.how or usual

@@ -21,8 +21,30 @@ from qir_symbolic.symbolic.unknowns import Cause, cause_of, unknown
 if TYPE_CHECKING:
     from qir_symbolic.passes.walk import Frame
 
-_SCALARS = {"b": 1, "s": 2, "t": 2, "i": 4, "j": 4, "l": 8, "m": 8, "x": 8, "y": 8, "f": 4, "d": 8, "e": 16}
-_CONVERSIONS = {"d": "i", "i": "i", "u": "j", "ld": "l", "lld": "l", "lu": "m", "llu": "m", "zu": "m"}
+_SCALARS = {
+    "b": 1,
+    "s": 2,
+    "t": 2,
+    "i": 4,
+    "j": 4,
+    "l": 8,
+    "m": 8,
+    "x": 8,
+    "y": 8,
+    "f": 4,
+    "d": 8,
+    "e": 16,
+}
+_CONVERSIONS = {
+    "d": "i",
+    "i": "i",
+    "u": "j",
+    "ld": "l",
+    "lld": "l",
+    "lu": "m",
+    "llu": "m",
+    "zu": "m",
+}
 _CONVERSIONS |= {"f": "f", "g": "f", "lf": "d", "lg": "d", "le": "d"}
 _PARSERS = re.compile(r"ato(i|ll?|f)$|_ZNSt3__1\dsto(i|u?ll?|f|l?d)E")
 _READ_ONLY = {"strlen", "strcmp", "strncmp", "memcmp", "bcmp", "getenv", "fopen", "fclose", "feof"}
@@ -50,7 +72,9 @@ def call(frame: Frame, made: Instruction, name: str, arguments: list[Poly], stat
     if name in ("scanf", "fscanf") and _scan(frame, made, arguments, name == "fscanf", state):
         return anything(made.type, analysis.because("whether a read succeeds"))
     if _PARSERS.match(name) and made.name in frame.function.variables:
-        return _input(frame, frame.function.variables[made.name], "d" if made.type.kind == "real" else "i", 0)
+        return _input(
+            frame, frame.function.variables[made.name], "d" if made.type.kind == "real" else "i", 0
+        )
     stream = opaque.is_opaque(name)
     what = "a stream or a random number" if stream else "what a library function does"
     cause = analysis.because(what, "pass what the count depends on to the entry as a parameter")
@@ -59,7 +83,9 @@ def call(frame: Frame, made: Instruction, name: str, arguments: list[Poly], stat
         return anything(made.type, cause)
     if opaque.works_on_strings(name):
         arguments = [arguments[0], *[ZERO] * (len(arguments) - 1)]
-    pointers = [a for a, o in zip(arguments, made.operands[1:], strict=True) if o.type.kind == "pointer"]
+    pointers = [
+        a for a, o in zip(arguments, made.operands[1:], strict=True) if o.type.kind == "pointer"
+    ]
     callables = [b.data.name for b in heap.reachable(state, pointers) if b.data.kind == "global"]
     if any(map(analysis.graph.holds_gates, callables)) or analysis.graph.holds_gates(name):
         frame.refuse(
@@ -71,11 +97,18 @@ def call(frame: Frame, made: Instruction, name: str, arguments: list[Poly], stat
 
 
 def give_up(
-    frame: Frame, made: Instruction, functions: Iterable[str], arguments: list[Poly], state: State, cause: Cause
+    frame: Frame,
+    made: Instruction,
+    functions: Iterable[str],
+    arguments: list[Poly],
+    state: State,
+    cause: Cause,
 ) -> Poly:
     """Forget all that these functions could change."""
     analysis, heap = frame.analysis, frame.heap
-    pointers = [a for a, o in zip(arguments, made.operands[1:], strict=True) if o.type.kind == "pointer"]
+    pointers = [
+        a for a, o in zip(arguments, made.operands[1:], strict=True) if o.type.kind == "pointer"
+    ]
     variables = sorted(filter(analysis.module.is_variable, analysis.graph.closure(functions)))
     pointers += [analysis.statics.address(name).poly for name in variables]
     heap.lose(pointers)
@@ -83,10 +116,16 @@ def give_up(
     return anything(made.type, cause)
 
 
-def on_unknown_string(frame: Frame, made: Instruction, name: str, arguments: list[Poly], state: State) -> Poly | None:
+def on_unknown_string(
+    frame: Frame, made: Instruction, name: str, arguments: list[Poly], state: State
+) -> Poly | None:
     """Following std::string's code teaches nothing when a string is unknown, as in a log line."""
     held = [frame.heap.contents(state, t[0]) for t in map(sole_target, arguments) if t is not None]
-    hidden = [rest for cells, rest in held if not cells and rest.atom is not None and rest.atom.op == "unknown"]
+    hidden = [
+        rest
+        for cells, rest in held
+        if not cells and rest.atom is not None and rest.atom.op == "unknown"
+    ]
     if not hidden or not frame.is_users:
         return None
     cause = cause_of(hidden[0])
@@ -129,7 +168,9 @@ def _scan(frame: Frame, made: Instruction, arguments: list[Poly], skip: int, sta
     return True
 
 
-def _read(frame: Frame, operand: Operand, pointer: Poly, code: str, position: int, state: State) -> None:
+def _read(
+    frame: Frame, operand: Operand, pointer: Poly, code: str, position: int, state: State
+) -> None:
     name = operand.value if operand.kind == "local" else operand.value[0]
     name = re.sub(r"^_ZL\d+|\.addr$", "", name)
     value = _input(frame, name if name.isidentifier() else "input", code, position)
@@ -141,12 +182,16 @@ def _input(frame: Frame, name: str, code: str, position: int) -> Poly:
     analysis = frame.analysis
     frame.heap.origin.expose(None)
     if analysis.loop_depth:
-        return unknown(analysis.because("a value that is read in a loop"), integer=code not in "fde")
+        return unknown(
+            analysis.because("a value that is read in a loop"), integer=code not in "fde"
+        )
     key = (*(made.location for _, made in analysis.calls), analysis.location, name, position)
     if key not in analysis.inputs:
         taken = {p.name for p in (*analysis.program.parameters, *analysis.inputs.values())}
         taken |= set(analysis.program.epsilons)
         kind = "real" if code in "fde" else "bool" if code == "b" else "integer"
         least, most = (0, 1) if code == "b" else (0 if code in "tjmy" else None, None)
-        analysis.inputs[key] = Parameter(symbol_name(name, taken), kind, analysis.location, False, least, most)
+        analysis.inputs[key] = Parameter(
+            symbol_name(name, taken), kind, analysis.location, False, least, most
+        )
     return analysis.symbol_for(analysis.inputs[key])

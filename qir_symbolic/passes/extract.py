@@ -32,7 +32,9 @@ from qir_symbolic.symbolic.sums import close_sums
 from qir_symbolic.symbolic.terms import PARTIAL, ZERO, Poly, partition, walk
 from qir_symbolic.symbolic.unknowns import Cause, split_slack
 
-_SHAPING = re.compile(r"@(__assert_fail|__cxa_throw|abort|_?exit|qadf_fail|f?scanf|ato\w+)\(|ErsER|\dsto[iufld]")
+_SHAPING = re.compile(
+    r"@(__assert_fail|__cxa_throw|abort|_?exit|qadf_fail|f?scanf|ato\w+)\(|ErsER|\dsto[iufld]"
+)
 _LEFT = {
     "sum": "the sum over this loop has no closed form",
     "search": "this loop's trip count has no closed form",
@@ -55,7 +57,9 @@ class Extraction:
     facts: Facts = field(default_factory=Facts)
 
 
-def _follow(module: Module, program: Program, options: Options, domain: Domain) -> tuple[Analysis, Tally]:
+def _follow(
+    module: Module, program: Program, options: Options, domain: Domain
+) -> tuple[Analysis, Tally]:
     analysis = Analysis(module, program, options)
     analysis.summaries = Summaries()
     analysis.symbol_for = domain.value_of
@@ -73,32 +77,51 @@ def _follow(module: Module, program: Program, options: Options, domain: Domain) 
     return analysis, counts
 
 
-def _survey(module: Module, program: Program, options: Options) -> tuple[list[Parameter], list[Assumption]]:
+def _survey(
+    module: Module, program: Program, options: Options
+) -> tuple[list[Parameter], list[Assumption]]:
     """The scalars that are read from streams, and what the user's assertions say of the parameters.
 
     Both shape the facts that the real pass starts from, so they are found first, with no counters.
     """
-    functions = (module.function(name) for name in module.defined if _SHAPING.search(module.source_of(name)))
-    if not any(f is not None and f.location is not None and f.location.file in program.sources for f in functions):
+    functions = (
+        module.function(name) for name in module.defined if _SHAPING.search(module.source_of(name))
+    )
+    if not any(
+        f is not None and f.location is not None and f.location.file in program.sources
+        for f in functions
+    ):
         return [], []
     domain = Domain(program.parameters, [], options.values, signed=False)
     bare = dataclasses.replace(options, metrics=frozenset(), context_depth=0)
     analysis, counts = _follow(module, program, bare, domain)
     inputs = list(analysis.inputs.values())
     plain = {plain_symbol(parameter) for parameter in (*program.parameters, *inputs)}
-    checks = ((key, count) for key, count in counts.items() if isinstance(key, Check) and key.written)
-    needed = (a for key, count in checks if count.free <= plain for a in requirements(key, count, Facts()))
+    checks = (
+        (key, count) for key, count in counts.items() if isinstance(key, Check) and key.written
+    )
+    needed = (
+        a for key, count in checks if count.free <= plain for a in requirements(key, count, Facts())
+    )
     return inputs, [a for a in needed if not a.text and a.holds is not FALSE]
 
 
-def extract(program: Program, cost: Module, error: Module, options: Options, assume: Sequence[str]) -> Extraction:
+def extract(
+    program: Program, cost: Module, error: Module, options: Options, assume: Sequence[str]
+) -> Extraction:
     inputs, asserted = _survey(cost, program, options)
     parameters = [*program.parameters, *inputs]
-    stated = [Assumption(c) for text in assume for c in parse_assumption(text, parameters, program.epsilons)]
+    stated = [
+        Assumption(c)
+        for text in assume
+        for c in parse_assumption(text, parameters, program.epsilons)
+    ]
     found = Extraction(Domain(parameters, stated + asserted, options.values), inputs)
     both: Tally = {}
     for module, metrics in ((cost, options.metrics - {ERROR}), (error, frozenset({ERROR}))):
-        analysis, counts = _follow(module, program, dataclasses.replace(options, metrics=metrics), found.domain)
+        analysis, counts = _follow(
+            module, program, dataclasses.replace(options, metrics=metrics), found.domain
+        )
         inputs += [new for new in analysis.inputs.values() if new not in inputs]
         found.analyses.append(analysis)
         both |= worst_tally(analysis, counts, found.domain.facts())
@@ -109,7 +132,9 @@ def extract(program: Program, cost: Module, error: Module, options: Options, ass
         if isinstance(key, Refusal) and fold(amount).terms:
             raise key.error()
     found.assumptions = found.domain.assumptions()
-    plain = Substitution({a.atom: x.poly for x, a in found.domain.images.items() if a.atom is not None})
+    plain = Substitution(
+        {a.atom: x.poly for x, a in found.domain.images.items() if a.atom is not None}
+    )
     for key, amount in both.items():
         for need in requirements(key, fold(amount), facts) if isinstance(key, Check) else ():
             holds = facts.decide(need.holds)
@@ -132,7 +157,11 @@ def _always_fails(check: Check | tally.Key, with_values: bool) -> Error:
         tally.IN_RANGE: "this index is out of range",
     }.get(check.what, "this function never returns")
     where = "at the values given" if with_values else "for all inputs that the assumptions allow"
-    remedy = "use other values" if with_values else "fix the code, or widen the assumptions with --assume"
+    remedy = (
+        "use other values"
+        if with_values
+        else "fix the code, or widen the assumptions with --assume"
+    )
     return Error(f"{what} {where}", check.location, remedy)
 
 
@@ -145,16 +174,29 @@ def finish(metric: str, amount: Poly, found: Extraction, entry: Location) -> Res
         formula, more = _dearer_arms(formula, analysis, facts)
         causes += more
     if any(leaf.op != "symbol" for leaf in formula.free):
-        raise Error(f"{metric} depends on an address in memory", entry, "count with integers, not pointers")
-    if any(UNDEFINED.atom in dict(m) and not any(a.is_condition for a, _ in m) for m in formula.terms):
-        raise Error(f"{metric} is undefined: the program divides by zero", entry, "use other values")
+        raise Error(
+            f"{metric} depends on an address in memory", entry, "count with integers, not pointers"
+        )
+    if any(
+        UNDEFINED.atom in dict(m) and not any(a.is_condition for a, _ in m) for m in formula.terms
+    ):
+        raise Error(
+            f"{metric} is undefined: the program divides by zero", entry, "use other values"
+        )
     atoms = list(walk([formula]))
     left = {Note(residual.origin(a) or entry, _LEFT[a.op]) for a in atoms if residual.origin(a)}
     kinds = {(atom.op, atom.data) for atom in atoms if atom.op in ("apply", "read")}
     left |= {Note(at, _LEFT[kind[0]]) for at, kind in analysis.code.items() if kind in kinds}
-    result = Result(formula, tuple(sorted({Note(c.location or entry, c.text) for c in causes})), tuple(sorted(left)))
+    result = Result(
+        formula,
+        tuple(sorted({Note(c.location or entry, c.text) for c in causes})),
+        tuple(sorted(left)),
+    )
     if not result.closed and not left:
-        return dataclasses.replace(result, residuals=(Note(entry, "the formula is too long or too irregular to write out"),))
+        return dataclasses.replace(
+            result,
+            residuals=(Note(entry, "the formula is too long or too irregular to write out"),),
+        )
     return result
 
 
@@ -168,6 +210,12 @@ def _dearer_arms(formula: Poly, analysis: Analysis, facts: Facts) -> tuple[Poly,
         return formula, []
     remarks = analysis.remarks.items()
     places = [analysis.branches[test][0] for test in tests if test in analysis.branches]
-    places = places or [at for at, remark in remarks if remark.kind == "branch"] or list(analysis.remarks)
-    causes = [Cause("this takes its dearer arm", at) for at in places or [analysis.program.location]]
+    places = (
+        places
+        or [at for at, remark in remarks if remark.kind == "branch"]
+        or list(analysis.remarks)
+    )
+    causes = [
+        Cause("this takes its dearer arm", at) for at in places or [analysis.program.location]
+    ]
     return rest + delicate + most, causes

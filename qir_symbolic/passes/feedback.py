@@ -14,13 +14,19 @@ from qir_symbolic.passes.callgraph import CallGraph
 
 
 def _cell(pointer: Operand, kind: str, size: int) -> object:
-    return pointer.value[0] if pointer.kind == "global" and "4qadf6detail" in pointer.value[0] else (kind, size)
+    return (
+        pointer.value[0]
+        if pointer.kind == "global" and "4qadf6detail" in pointer.value[0]
+        else (kind, size)
+    )
 
 
 def steered_at(module: Module, program: Program) -> Location | None:
     graph = CallGraph(module, program.undefined)
     names = sorted(graph.closure([ENTRY, *graph.constructors]))
-    followed = (name for name in names if not opaque.ignores_arguments(name) and not opaque.is_opaque(name))
+    followed = (
+        name for name in names if not opaque.ignores_arguments(name) and not opaque.is_opaque(name)
+    )
     functions = {name: f for name in followed if (f := module.function(name)) is not None}
     values: set[tuple[str, str]] = set()  # an empty name is the function's result
     cells: set[object] = set()
@@ -34,9 +40,20 @@ def steered_at(module: Module, program: Program) -> Location | None:
             cells.update(_cell(made.operands[1], leaf.kind, leaf.size) for _, leaf in stored.leaves)
         elif made.op == "load":
             # A small struct may be loaded as one integer.
-            made_by = function.definitions.get(made.operands[0].value) if made.operands[0].kind == "local" else None
-            packed = of.kind != "pointer" and made_by is not None and (made_by.op == "alloca" or "coerce" in made_by.name) and of.size > 1
-            result |= any(_cell(made.operands[0], leaf.kind, leaf.size) in cells for _, leaf in of.leaves) or (packed and of.kind != "real" and of.size == 8 and bool(cells))
+            made_by = (
+                function.definitions.get(made.operands[0].value)
+                if made.operands[0].kind == "local"
+                else None
+            )
+            packed = (
+                of.kind != "pointer"
+                and made_by is not None
+                and (made_by.op == "alloca" or "coerce" in made_by.name)
+                and of.size > 1
+            )
+            result |= any(
+                _cell(made.operands[0], leaf.kind, leaf.size) in cells for _, leaf in of.leaves
+            ) or (packed and of.kind != "real" and of.size == 8 and bool(cells))
         elif made.op == "call":
             name = callee(made)
             if name is not None and opaque.ignores_arguments(name):
@@ -44,11 +61,22 @@ def steered_at(module: Module, program: Program) -> Location | None:
             targets = [module.resolve(name)] if name else module.address_taken
             known = [functions[target] for target in targets if target in functions]
             for target in known:
-                values.update((target.name, p.value) for p, m in zip(target.parameters, marked[1:], strict=False) if m)
-            gate = any(t.location and t.location.file in program.library and not t.name.startswith("_ZN") for t in known)
+                values.update(
+                    (target.name, p.value)
+                    for p, m in zip(target.parameters, marked[1:], strict=False)
+                    if m
+                )
+            gate = any(
+                t.location and t.location.file in program.library and not t.name.startswith("_ZN")
+                for t in known
+            )
             if marked[0] or (result and (gate or name == "qadf_gate")):
                 return True
-            result = name == "qadf_measure" or any((t.name, "") in values for t in known) or (result and not known)
+            result = (
+                name == "qadf_measure"
+                or any((t.name, "") in values for t in known)
+                or (result and not known)
+            )
         if result and (made.name or made.op == "ret"):
             values.add((function.name, made.name))
         return made.op in ("br", "switch") and result
@@ -59,5 +87,9 @@ def steered_at(module: Module, program: Program) -> Location | None:
         for function in functions.values():
             for made in function.instructions:
                 if step(function, made):
-                    return made.location if made.location and made.location.file in program.sources else program.location
+                    return (
+                        made.location
+                        if made.location and made.location.file in program.sources
+                        else program.location
+                    )
     return None

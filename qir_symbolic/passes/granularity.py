@@ -12,8 +12,12 @@ from qir_symbolic.symbolic.epsilons import Epsilon
 from qir_symbolic.symbolic.terms import Atom, Poly, symbol
 
 
-def _symbol(name: str, types: tuple[str, ...], path: tuple[int, ...] = (), context: str = "") -> Symbol:
-    return Symbol(name, symbol(name, integer=False, sign=2, tag=Epsilon(types[0])), types, path, context)
+def _symbol(
+    name: str, types: tuple[str, ...], path: tuple[int, ...] = (), context: str = ""
+) -> Symbol:
+    return Symbol(
+        name, symbol(name, integer=False, sign=2, tag=Epsilon(types[0])), types, path, context
+    )
 
 
 def _label(path: tuple[int, ...], others: list[tuple[int, ...]], program: Program) -> list[str]:
@@ -28,7 +32,9 @@ def _label(path: tuple[int, ...], others: list[tuple[int, ...]], program: Progra
     return words
 
 
-def name_epsilons(program: Program, used: Iterable[Atom], granularity: str) -> tuple[list[Symbol], dict[Atom, Poly]]:
+def name_epsilons(
+    program: Program, used: Iterable[Atom], granularity: str
+) -> tuple[list[Symbol], dict[Atom, Poly]]:
     """The symbols, and which of them each epsilon of the analysis becomes."""
     found = epsilons_in(used)
     types = list(dict.fromkeys([*program.epsilons, *(epsilon.type for epsilon in found.values())]))
@@ -40,13 +46,24 @@ def name_epsilons(program: Program, used: Iterable[Atom], granularity: str) -> t
     for name in types:
         mine = {atom: e for atom, e in found.items() if e.type == name}
         roots = sorted((e.path for e in mine.values() if e.merged), key=len)
-        paths = {a: next((r for r in roots if e.path[: len(r)] == r), e.path) for a, e in mine.items()}
-        distinct = sorted(set(paths.values()), key=lambda path: [program.sites[site][1] for site in path])
+        paths = {
+            a: next((r for r in roots if e.path[: len(r)] == r), e.path) for a, e in mine.items()
+        }
+        distinct = sorted(
+            set(paths.values()), key=lambda path: [program.sites[site][1] for site in path]
+        )
         for path in distinct or [()]:
             label = symbol_name("_".join([name, *_label(path, distinct, program)]), taken)
             taken.add(label)
             calls = [f"{program.sites[site][0]} at {program.sites[site][1]}" for site in path]
             alone = len(distinct) < 2
-            symbols.append(_symbol(label, (name,), () if alone else path, "" if alone else " > ".join(calls) or "the entry"))
+            symbols.append(
+                _symbol(
+                    label,
+                    (name,),
+                    () if alone else path,
+                    "" if alone else " > ".join(calls) or "the entry",
+                )
+            )
             images |= {atom: symbols[-1].atom.poly for atom, own in paths.items() if own == path}
     return symbols, images

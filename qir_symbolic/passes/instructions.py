@@ -33,7 +33,11 @@ def anything(of: Type, cause: Cause) -> Poly:
         return pack([anything(leaf, cause) for _, leaf in of.leaves])
     if of.kind == "void":
         return ZERO
-    return bracket(logic.ne(unknown_bit(cause))) if of.bits == 1 else unknown(cause, integer=of.kind != "real")
+    return (
+        bracket(logic.ne(unknown_bit(cause)))
+        if of.bits == 1
+        else unknown(cause, integer=of.kind != "real")
+    )
 
 
 def execute(frame: Frame, made: Instruction, state: State) -> Poly:
@@ -41,12 +45,16 @@ def execute(frame: Frame, made: Instruction, state: State) -> Poly:
     values = [frame.value(operand) for operand in made.operands]
     if op == "getelementptr":
         result = values[0] + made.detail[0]
-        for value, operand, stride in zip(values[1:], made.operands[1:], made.detail[1], strict=True):
+        for value, operand, stride in zip(
+            values[1:], made.operands[1:], made.detail[1], strict=True
+        ):
             result += arithmetic.signed(value, operand.type.bits, facts) * stride
         return result
     if op == "load":
         source = made.operands[0]
-        frame.analysis.field = source.value.rstrip("0123456789").strip("_") if source.kind == "local" else ""
+        frame.analysis.field = (
+            source.value.rstrip("0123456789").strip("_") if source.kind == "local" else ""
+        )
         return _load(frame, values[0], made.type, state)
     if op == "store":
         of = made.operands[0].type
@@ -71,7 +79,11 @@ def execute(frame: Frame, made: Instruction, state: State) -> Poly:
         return _member(made, list(parts), values)
     if op == "atomicrmw" and made.flags & {"add", "sub", "xchg"}:
         old = heap.load(state, values[0], made.type)
-        new = values[1] if "xchg" in made.flags else old + values[1] * (1 if "add" in made.flags else -1)
+        new = (
+            values[1]
+            if "xchg" in made.flags
+            else old + values[1] * (1 if "add" in made.flags else -1)
+        )
         heap.store(state, values[0], slot_of(made.type), new)
         return old
     if op == "asm":
@@ -86,7 +98,9 @@ def execute(frame: Frame, made: Instruction, state: State) -> Poly:
 
 
 def _unmodelled(frame: Frame) -> Cause:
-    return frame.analysis.because("an operation that is not modelled", "use plain integer or real arithmetic")
+    return frame.analysis.because(
+        "an operation that is not modelled", "use plain integer or real arithmetic"
+    )
 
 
 def _load(frame: Frame, pointer: Poly, of: Type, state: State) -> Poly:
@@ -148,6 +162,8 @@ def _compare_pointers(frame: Frame, predicate: str, a: Poly, b: Poly, state: Sta
             else:
                 frame.heap.guesses += 1
                 known = [cause_of(p) for p in wild if p.flags & UNKNOWN]
-                test = logic.ne(unknown_bit(known[0] if known else frame.analysis.because("an address")))
+                test = logic.ne(
+                    unknown_bit(known[0] if known else frame.analysis.because("an address"))
+                )
             cases.append(logic.all_of([x.guard, y.guard, test]))
     return logic.any_of(cases)

@@ -37,7 +37,9 @@ def allocate(state: State, name: str, holding: Poly = UNSET) -> Poly:
     return base.poly
 
 
-def call(frame: Frame, made: Instruction, name: str, arguments: list[Poly], state: State) -> Poly | None:
+def call(
+    frame: Frame, made: Instruction, name: str, arguments: list[Poly], state: State
+) -> Poly | None:
     """The result, or None if the name is not one of these."""
     if name.startswith("llvm."):
         return _llvm(frame, made, name, arguments, state)
@@ -57,7 +59,9 @@ def call(frame: Frame, made: Instruction, name: str, arguments: list[Poly], stat
             return analysis.symbol_for(parameter)
         case "data":
             remedy = "pass what the count depends on as a number of its own"
-            return allocate(state, label, unknown(Cause(f"data in '{label}', which is not given", None, remedy)))
+            return allocate(
+                state, label, unknown(Cause(f"data in '{label}', which is not given", None, remedy))
+            )
         case "buffer":
             return allocate(state, "vector")
         case "capacity":
@@ -72,8 +76,12 @@ def call(frame: Frame, made: Instruction, name: str, arguments: list[Poly], stat
             frame.refuse(message, remedy, state)
         case "relocates":
             if any(analysis.graph.holds_gates(base.data.name) for base in addresses(arguments[0])):
-                message = "this vector may move its elements, and moving or destroying one holds gates"
-                frame.refuse(message, "keep such objects in variables, or behind std::unique_ptr", state)
+                message = (
+                    "this vector may move its elements, and moving or destroying one holds gates"
+                )
+                frame.refuse(
+                    message, "keep such objects in variables, or behind std::unique_ptr", state
+                )
         case "enter":
             state.sites += (int(arguments[0].constant),)
         case "leave":
@@ -86,23 +94,31 @@ def call(frame: Frame, made: Instruction, name: str, arguments: list[Poly], stat
 def _add(frame: Frame, metric: str, amount: Poly, peak: bool, state: State) -> None:
     analysis = frame.analysis
     if peak != (metric in PEAKS):
-        frame.refuse(f"{metric} is a peak, so Q_COST cannot add to it", "allocate a qadf::Register", state)
+        frame.refuse(
+            f"{metric} is a peak, so Q_COST cannot add to it", "allocate a qadf::Register", state
+        )
         return
     for atom in unknowns_in(amount):
         analysis.amounts[atom.data[0]] = analysis.location
     frame.count(Metric(metric), amount, state)
     if analysis.options.breakdown and not peak:
-        frame.count(Metric(metric, (), analysis.location if frame.is_users else None), amount, state)
+        frame.count(
+            Metric(metric, (), analysis.location if frame.is_users else None), amount, state
+        )
 
 
-def _llvm(frame: Frame, made: Instruction, name: str, arguments: list[Poly], state: State) -> Poly | None:
+def _llvm(
+    frame: Frame, made: Instruction, name: str, arguments: list[Poly], state: State
+) -> Poly | None:
     heap, facts, kind = frame.heap, state.facts, name.split(".")[1]
     bits = made.operands[1].type.bits if arguments else 0
     if kind in ("memcpy", "memmove"):
         heap.copy(state, arguments[0], arguments[1], arguments[2])
     elif kind == "memset":
         byte = arguments[1].number
-        filling = arrays.fill(byte) if type(byte) is int else unknown(frame.analysis.because("a memset"))
+        filling = (
+            arrays.fill(byte) if type(byte) is int else unknown(frame.analysis.because("a memset"))
+        )
         heap.fill(state, arguments[0], arguments[2], Contents({}, filling), ZERO)
     elif name.startswith(ANNOTATION):
         if _text(frame, arguments[1], state) == "qadf.dont_care":

@@ -48,7 +48,9 @@ _FUNCTIONS: dict[str, Callable[..., Poly]] = {
     "exp2": lambda x: f.power(_TWO, x),
     "exp10": lambda x: f.power(lift(10), x),
     "sqrt": lambda x: f.raise_to(x, _HALF),
-    "cbrt": lambda x: f.choose(ge(x), f.raise_to(x, Fraction(1, 3)), -f.raise_to(-x, Fraction(1, 3))),
+    "cbrt": lambda x: f.choose(
+        ge(x), f.raise_to(x, Fraction(1, 3)), -f.raise_to(-x, Fraction(1, 3))
+    ),
     "hypot": lambda x, y: f.raise_to(x * x + y * y, _HALF),
     "fmod": remainder,
     "fdim": lambda x, y: f.maximum(x - y, lift(0)),

@@ -18,7 +18,7 @@ from qir_symbolic.symbolic.arrays import UNSET, Cells, Slot
 from qir_symbolic.symbolic.functions import choose, modulo
 from qir_symbolic.symbolic.logic import FALSE, TRUE, bracket
 from qir_symbolic.symbolic.refine import read
-from qir_symbolic.symbolic.terms import CODE, UNKNOWN, ZERO, Atom, Poly, lift, total
+from qir_symbolic.symbolic.terms import UNKNOWN, ZERO, Atom, Poly, lift, total
 from qir_symbolic.symbolic.unknowns import Cause, cause_of, unknown
 
 _LONGEST_CELLWISE_COPY = 4096
@@ -70,7 +70,9 @@ class Heap:
     def _targets(self, pointer: Poly, state: State) -> list[Target]:
         found = targets(pointer)
         if len(found) > 1:
-            found = [t for t in found if not t.is_null and state.facts.decide(t.guard) is not FALSE] or found
+            found = [
+                t for t in found if not t.is_null and state.facts.decide(t.guard) is not FALSE
+            ] or found
         return found
 
     def load(self, state: State, pointer: Poly, of: Type) -> Poly:
@@ -84,7 +86,9 @@ class Heap:
         assert result is not None
         if _is_unset(result):
             return unknown(self.because("memory that was never set"), integer=not slot.real)
-        if of.kind == "pointer" and any(t.base is None and addresses(t.offset) for t in targets(result)):
+        if of.kind == "pointer" and any(
+            t.base is None and addresses(t.offset) for t in targets(result)
+        ):
             return self._unknown_from(result)
         return result
 
@@ -131,13 +135,23 @@ class Heap:
         kept = {at: cell for at, cell in contents.cells.items() if at not in near}
         return Contents(kept, arrays.table(contents.rest, near))
 
-    def _update(self, state: State, pointer: Poly, written: Poly, change: Callable[[State, Atom, Poly], None]) -> None:
+    def _update(
+        self,
+        state: State,
+        pointer: Poly,
+        written: Poly,
+        change: Callable[[State, Atom, Poly], None],
+    ) -> None:
         found = self._targets(pointer, state)
         for target in found:
             if target.base is None:
                 if not target.is_null:
                     self.lose([written])
-                    self.havoc(state, [self._unknown_from(target.offset)], self.because("a store through a pointer that cannot be followed"))
+                    self.havoc(
+                        state,
+                        [self._unknown_from(target.offset)],
+                        self.because("a store through a pointer that cannot be followed"),
+                    )
             elif len(found) == 1:
                 change(state, target.base, target.offset)
             else:
@@ -146,7 +160,9 @@ class Heap:
                 state.memory = self.join(target.guard, changed, state)
 
     def store(self, state: State, pointer: Poly, slot: Slot, value: Poly) -> None:
-        self._update(state, pointer, value, lambda s, base, offset: self.write(s, base, offset, slot, value))
+        self._update(
+            state, pointer, value, lambda s, base, offset: self.write(s, base, offset, slot, value)
+        )
 
     def write(self, state: State, base: Atom, offset: Poly, slot: Slot, value: Poly) -> None:
         contents, at = self.contents(state, base), offset.number
@@ -158,7 +174,9 @@ class Heap:
                 self._paste(state, base, offset, lift(slot.size), fields, lift(start))
                 return
         if type(at) is not int:
-            cells, rest = self._flushed(contents, self._near(contents.cells, offset, lift(slot.size), state))
+            cells, rest = self._flushed(
+                contents, self._near(contents.cells, offset, lift(slot.size), state)
+            )
             state.memory[base] = Contents(cells, arrays.write(rest, offset, slot, value))
             return
         if at not in contents.cells or contents.cells[at][0] != slot:
@@ -173,7 +191,10 @@ class Heap:
         for start, (slot, value) in near.items():
             outside = [o for o in range(start, start + slot.size) if not at <= o < at + size]
             if outside and type(value.number) is int and not slot.real:
-                cells |= {o: (Slot(1), arrays.piece(value, slot, o - start, Slot(1)) or ZERO) for o in outside}
+                cells |= {
+                    o: (Slot(1), arrays.piece(value, slot, o - start, Slot(1)) or ZERO)
+                    for o in outside
+                }
             elif outside:
                 awkward[start] = slot, value
         return Contents(cells, arrays.table(contents.rest, awkward))
@@ -201,13 +222,17 @@ class Heap:
 
         self._update(state, to, arrays.table(fields.rest, fields.cells), change)
 
-    def _paste(self, state: State, base: Atom, offset: Poly, length: Poly, fields: Contents, start: Poly) -> None:
+    def _paste(
+        self, state: State, base: Atom, offset: Poly, length: Poly, fields: Contents, start: Poly
+    ) -> None:
         at, size, origin = offset.number, length.number, start.number
         inside: Cells = {}
         covered = False
         if type(size) is int and type(origin) is int and size <= _LONGEST_CELLWISE_COPY:
             near = _overlapping(fields.cells, origin, size)
-            inside = {o: c for o, c in near.items() if origin <= o and o + c[0].size <= origin + size}
+            inside = {
+                o: c for o, c in near.items() if origin <= o and o + c[0].size <= origin + size
+            }
             fields = Contents({o: c for o, c in near.items() if o not in inside}, fields.rest)
             whole = sum(slot.size for slot, _ in inside.values()) == size
             covered = whole or (fields.rest == UNSET and not fields.cells)
@@ -218,7 +243,9 @@ class Heap:
             contents = self._flushed(contents, self._near(contents.cells, offset, length, state))
         if not covered:
             source = arrays.table(fields.rest, fields.cells)
-            contents = Contents(contents.cells, arrays.copy(contents.rest, offset, length, source, start))
+            contents = Contents(
+                contents.cells, arrays.copy(contents.rest, offset, length, source, start)
+            )
         if type(at) is int and type(origin) is int:
             moved = {o - origin + at: cell for o, cell in inside.items()}
             state.memory[base] = Contents(contents.cells | moved, contents.rest)
@@ -264,7 +291,9 @@ class Heap:
         for base in memory if test is not TRUE else ():
             if yes.memory.get(base) is no.memory.get(base):
                 continue
-            if base.data.kind in ("stack", "heap") and (base not in yes.memory or base not in no.memory):
+            if base.data.kind in ("stack", "heap") and (
+                base not in yes.memory or base not in no.memory
+            ):
                 continue
             a, b = self.contents(yes, base), self.contents(no, base)
             if a != b:
@@ -283,7 +312,9 @@ class Heap:
                 x, y = (self.read(state, base, lift(at), slot) for state in (yes, no))
                 cells[at] = slot, y if _is_unset(x) else x if _is_unset(y) else choose(test, x, y)
         rests = [
-            arrays.table(side.rest, {at: cell for at, cell in side.cells.items() if at not in cells})
+            arrays.table(
+                side.rest, {at: cell for at, cell in side.cells.items() if at not in cells}
+            )
             for side in (a, b)
         ]
         return Contents(cells, arrays.either(test, *rests))
@@ -293,7 +324,9 @@ class Heap:
         found = bytearray()
         for target in targets(pointer)[:1] if len(targets(pointer)) == 1 else ():
             while target.base is not None and len(found) < 1 << 16:
-                byte = modulo(self.read(state, target.base, target.offset + len(found), Slot(1)), lift(256)).number
+                byte = modulo(
+                    self.read(state, target.base, target.offset + len(found), Slot(1)), lift(256)
+                ).number
                 if type(byte) is not int or byte == 0:
                     return None if byte is None else bytes(found)
                 found.append(byte)
@@ -302,11 +335,15 @@ class Heap:
 
 def _overlapping(cells: Cells, at: int, size: int) -> Cells:
     starts = range(at - 15, at + size) if size < len(cells) else cells
-    return {o: cells[o] for o in starts if o in cells and o < at + size and at < o + cells[o][0].size}
+    return {
+        o: cells[o] for o in starts if o in cells and o < at + size and at < o + cells[o][0].size
+    }
 
 
 def _fits(cells: Cells, at: int, slot: Slot) -> bool:
-    return all(o == at and cell[0] == slot for o, cell in _overlapping(cells, at, slot.size).items())
+    return all(
+        o == at and cell[0] == slot for o, cell in _overlapping(cells, at, slot.size).items()
+    )
 
 
 def _joined(cells: Cells, at: int, size: int) -> Poly | None:
@@ -318,4 +355,8 @@ def _joined(cells: Cells, at: int, size: int) -> Poly | None:
             return None
         data |= dict(enumerate((n % 256**slot.size).to_bytes(slot.size, "little"), start))
     wanted = range(at, at + size)
-    return lift(arrays.from_bytes(bytes(data[o] for o in wanted))) if all(o in data for o in wanted) else None
+    return (
+        lift(arrays.from_bytes(bytes(data[o] for o in wanted)))
+        if all(o in data for o in wanted)
+        else None
+    )

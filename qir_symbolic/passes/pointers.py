@@ -51,7 +51,9 @@ def targets(pointer: Poly, guard: Atom = TRUE, depth: int = 0) -> list[Target]:
         return [Target(guard, None, pointer)]
     test = max(tests, key=lambda c: sum((c, 1) in m or (negate(c), 1) in m for m in based.terms))
     cases = ((case, all_of([guard, case])) for case in (test, negate(test)))
-    return [found for case, both in cases for found in targets(given(pointer, case), both, depth + 1)]
+    return [
+        found for case, both in cases for found in targets(given(pointer, case), both, depth + 1)
+    ]
 
 
 def sole_target(pointer: Poly) -> tuple[Atom, Poly] | None:

@@ -26,8 +26,19 @@ from qir_symbolic.symbolic.peaks import largest
 from qir_symbolic.symbolic.recurrences import closed_form
 from qir_symbolic.symbolic.refine import refine
 from qir_symbolic.symbolic.rewrite import Substitution, given, substitute
+from qir_symbolic.symbolic.terms import (
+    ONE,
+    UNKNOWN,
+    ZERO,
+    Atom,
+    Poly,
+    collect,
+    fresh,
+    index,
+    term,
+    walk,
+)
 from qir_symbolic.symbolic.tidy import without_idle_parameters
-from qir_symbolic.symbolic.terms import ONE, UNKNOWN, ZERO, Atom, Poly, collect, fresh, index, term, walk
 from qir_symbolic.symbolic.unknowns import split_slack
 
 
@@ -59,7 +70,9 @@ class Attempt:
         returns = [i for i in self.function.instructions if i.op == "ret" and i.operands]
         self.functions = {key: residual.Recursion(title, at, False, 1) for key in self.keys}
         if returns:
-            self.functions[None] = residual.Recursion(title, at, returns[0].operands[0].type.kind != "real")
+            self.functions[None] = residual.Recursion(
+                title, at, returns[0].operands[0].type.kind != "real"
+            )
 
     def call(self, call: Call) -> tuple[Poly, Tally]:
         self.recursed = True
@@ -75,37 +88,63 @@ class Attempt:
         if narrow:
             raise RestartError(self)
         arguments += [epsilon.poly for epsilon in self.epsilons]
-        calls = {key: residual.call(function, tuple(arguments)) for key, function in self.functions.items()}
-        return calls.pop(None, ZERO), {key: value for key, value in calls.items() if key is not None}
+        calls = {
+            key: residual.call(function, tuple(arguments))
+            for key, function in self.functions.items()
+        }
+        return calls.pop(None, ZERO), {
+            key: value for key, value in calls.items() if key is not None
+        }
 
     def finish(self, result: Poly, counts: Tally) -> tuple[Poly, Tally]:
         if len(self.boundary.inputs) > len(self.inputs) or not counts.keys() <= set(self.keys):
             self.inputs = list(self.boundary.inputs)
             self.keys += [key for key in counts if key not in self.keys]
             raise RestartError(self)
-        parameters = [given.symbol for given in self.inputs if given.symbol is not None] + self.epsilons
+        parameters = [
+            given.symbol for given in self.inputs if given.symbol is not None
+        ] + self.epsilons
         bodies: dict[Key | None, Poly] = {None: result} if None in self.functions else {}
         bodies |= {key: counts.get(key, ZERO) for key in self.keys}
         closed: Tally = {}
         solved: dict[Key | None, Poly] = {}
         for key, marked in bodies.items():
             inner = epsilons_in(marked.free).items()
-            marks, body = split_slack(substitute(marked, {a: Epsilon(e.type, (), True).symbol.poly for a, e in inner}))
-            if body.flags & UNKNOWN or addresses(body) or unpack(body) or not body.free <= set(parameters):
+            marks, body = split_slack(
+                substitute(marked, {a: Epsilon(e.type, (), True).symbol.poly for a, e in inner})
+            )
+            if (
+                body.flags & UNKNOWN
+                or addresses(body)
+                or unpack(body)
+                or not body.free <= set(parameters)
+            ):
                 raise NeedsContextError
             function = self.functions[key]
-            function.parameters = tuple(fresh(p.data[0], integer=p.integer, sign=p.sign) for p in parameters)
-            function.body = substitute(body, {p: new.poly for p, new in zip(parameters, function.parameters, strict=True)})
+            function.parameters = tuple(
+                fresh(p.data[0], integer=p.integer, sign=p.sign) for p in parameters
+            )
+            function.body = substitute(
+                body, {p: new.poly for p, new in zip(parameters, function.parameters, strict=True)}
+            )
             value = self._as_loop(key, body, parameters, closed)
-            value = residual.call(function, tuple(p.poly for p in parameters)) if value is None else value
-            solved[key] = value + sum((atom.poly for atom in marks.atoms() if atom.op == "slack"), ZERO)
+            value = (
+                residual.call(function, tuple(p.poly for p in parameters))
+                if value is None
+                else value
+            )
+            solved[key] = value + sum(
+                (atom.poly for atom in marks.atoms() if atom.op == "slack"), ZERO
+            )
         lean = without_idle_parameters(list(self.functions.values()))
         solved = {key: lean(value) for key, value in solved.items()}
         if self.function.location is not None and self.keys:
             self.analysis.remarks.setdefault(self.function.location, Remark("recursion", None))
         return solved.pop(None, ZERO), {key: value for key, value in solved.items() if key} | closed
 
-    def _as_loop(self, key: Key | None, body: Poly, parameters: list[Atom], checks: Tally) -> Poly | None:
+    def _as_loop(
+        self, key: Key | None, body: Poly, parameters: list[Atom], checks: Tally
+    ) -> Poly | None:
         mine = set(self.functions.values())
         calls = [atom for atom in walk([body]) if atom.op == "call" and atom.data in mine]
         if len(calls) != 1 or calls[0].data is not self.functions[key]:
@@ -114,7 +153,11 @@ class Attempt:
         peak = key is not None and is_peak(key)
         pieces = operands("max", body) if peak else [body]
         groups = collect(sum((p for p in pieces if call in p.atoms()), ZERO), lambda a: a is call)
-        rest = maximum(ZERO, *(p for p in pieces if call not in p.atoms())) if peak else groups.get((), ZERO)
+        rest = (
+            maximum(ZERO, *(p for p in pieces if call not in p.atoms()))
+            if peak
+            else groups.get((), ZERO)
+        )
         factors = collect(groups.get(((call, 1),), ZERO), lambda atom: atom.is_condition)
         if len(factors) != 1 or len(groups) > 2 - peak or call in walk([rest, *factors.values()]):
             return None
@@ -125,21 +168,33 @@ class Attempt:
         updates = dict(zip(parameters, call.args, strict=True))
         moving = {p for p, update in updates.items() if update != p.poly}
         needed = {p for p in moving if p in rest.free | term(guard).free}
-        if not moving.isdisjoint(weight.free) or not (weight == ONE or (facts.positive(weight) and not peak)):
+        if not moving.isdisjoint(weight.free) or not (
+            weight == ONE or (facts.positive(weight) and not peak)
+        ):
             return None
         forms: dict[Atom, Poly] = {}
         for p in sorted(needed):
-            if updates[p].free & (moving - {p}) or (form := closed_form(p, p.poly, updates[p], i, facts)) is None:
+            if (
+                updates[p].free & (moving - {p})
+                or (form := closed_form(p, p.poly, updates[p], i, facts)) is None
+            ):
                 return None
             forms[p] = form
         at_level = Substitution(forms)
         if (end := first_trip(at_level.condition(negate(deeper)), i, facts)) is None:
             return None
-        add(checks, Check(RETURNS, at), ONE if Check(RETURNS, at) not in checks else ZERO, bracket(negate(end.reached)))
+        add(
+            checks,
+            Check(RETURNS, at),
+            ONE if Check(RETURNS, at) not in checks else ZERO,
+            bracket(negate(end.reached)),
+        )
         facts = facts.assume(end.reached) if end.reached is not logic.FALSE else facts
         if at is not None and key is not None:
             self.analysis.remarks[at] = Remark("recursion", end.trip)
-        before, last = (at_level(given(rest, c)) * power(weight, i.poly) for c in (deeper, negate(deeper)))
+        before, last = (
+            at_level(given(rest, c)) * power(weight, i.poly) for c in (deeper, negate(deeper))
+        )
         last = refine(substitute(last, {i: end.trip}), facts)
         if peak:
             return maximum(largest(before, i, end.trip, facts, at), last)

@@ -96,7 +96,11 @@ class Slicer:
                     continue
                 earlier = writes.setdefault(variable, [])
                 if name.startswith(ANNOTATION):
-                    earlier[:] = [w for w in earlier if w.op != "store" or w.operands[0].type.kind == "pointer"]
+                    earlier[:] = [
+                        w
+                        for w in earlier
+                        if w.op != "store" or w.operands[0].type.kind == "pointer"
+                    ]
                 earlier.append(made)
             elif made.op in ("br", "switch", "ret"):
                 pending.append(made)
@@ -114,7 +118,9 @@ class Slicer:
             live.add(made)
             operands = made.operands
             if made.op == "call":
-                operands = [o for o, used in zip(operands, [True, *self.used(made)], strict=False) if used]
+                operands = [
+                    o for o, used in zip(operands, [True, *self.used(made)], strict=False) if used
+                ]
             for operand in operands:
                 if operand.kind == "local" and operand.value not in names:
                     names.add(operand.value)

@@ -16,7 +16,18 @@ from qir_symbolic.symbolic.intervals import finite
 from qir_symbolic.symbolic.recurrences import as_code, closed_form, closure
 from qir_symbolic.symbolic.refine import merge_guards, read, refine
 from qir_symbolic.symbolic.rewrite import Substitution, rename, substitute
-from qir_symbolic.symbolic.terms import CODE, ONE, UNKNOWN, ZERO, Atom, Poly, fresh, is_integer, linear, stamp
+from qir_symbolic.symbolic.terms import (
+    CODE,
+    ONE,
+    UNKNOWN,
+    ZERO,
+    Atom,
+    Poly,
+    fresh,
+    is_integer,
+    linear,
+    stamp,
+)
 from qir_symbolic.symbolic.unknowns import birth, cause_of, unknown
 
 if TYPE_CHECKING:
@@ -79,10 +90,14 @@ class System:
                 guess[x] = int(self.facts.positive(variable.start))
         while True:
             facts = self.at_latch.assume(*(logic.ge(x.poly, least) for x, least in guess.items()))
-            failed = [x for x in guess if not facts.nonnegative(refine(self.updates[x], facts) - guess[x])]
+            failed = [
+                x for x in guess if not facts.nonnegative(refine(self.updates[x], facts) - guess[x])
+            ]
             if not failed:
                 return guess
-            guess = {x: least - (x in failed) for x, least in guess.items() if least or x not in failed}
+            guess = {
+                x: least - (x in failed) for x, least in guess.items() if least or x not in failed
+            }
 
     def _solve_one(self) -> bool:
         known = Substitution(self.forms)
@@ -92,7 +107,10 @@ class System:
             variable, update = self.variables[x], refine(known(raw), self.facts)
             if variable.is_array:
                 form = self._array(x, variable.start, update)
-            elif not self._varies(update) and (flag := self._flag(x, variable.start, update)) is not None:
+            elif (
+                not self._varies(update)
+                and (flag := self._flag(x, variable.start, update)) is not None
+            ):
                 form = flag
             elif self._varies(update):
                 form = self._uncertain(x, variable.start, update)
@@ -108,7 +126,9 @@ class System:
             left = {y: known(update) for y, update in self.updates.items() if y not in self.forms}
             parts = [p for y in closure(x, left) for p in (left[y], self.variables[y].start)]
             moving = [b for p in parts for b in addresses(p) if b.data.birth > self.carried.born]
-            if (hidden := next((p for p in parts if p.flags & UNKNOWN), None)) is not None or moving:
+            if (
+                hidden := next((p for p in parts if p.flags & UNKNOWN), None)
+            ) is not None or moving:
                 self.carried.heap.lose([*parts, raw])
                 self.carried.heap.guesses += bool(moving) or self.variables[x].is_array
                 cause = self.carried.frame.analysis.because("memory that a loop allocates")
@@ -119,9 +139,15 @@ class System:
 
     def _flag(self, x: Atom, start: Poly, update: Poly) -> Poly | None:
         """A value that is 0 or 1, and toggles, or changes once and stays."""
-        off, on = (merge_guards(refine(substitute(update, {x: bit}), self.facts)) for bit in (ZERO, ONE))
+        off, on = (
+            merge_guards(refine(substitute(update, {x: bit}), self.facts)) for bit in (ZERO, ONE)
+        )
         bits = (self.facts.ranges.of(p) for p in (start, off, on))
-        if not x.integer or x not in update.free or not all(low >= 0 and high <= 1 for low, high in bits):
+        if (
+            not x.integer
+            or x not in update.free
+            or not all(low >= 0 and high <= 1 for low, high in bits)
+        ):
             return None
         if not all(map(is_integer, (start, off, on))):
             return None
@@ -141,7 +167,9 @@ class System:
         cause, bounder = cause_of(update), Bounder(self._hidden, self.facts)
         if x not in (step := update - x.poly).free:
             ends = [bounder.bound(step, side) for side in (DOWN, UP)]
-            low, high = (end and closed_form(x, start, x.poly + end, self.i, self.facts) for end in ends)
+            low, high = (
+                end and closed_form(x, start, x.poly + end, self.i, self.facts) for end in ends
+            )
             return unknown(cause, integer=x.integer, low=low, high=high)
         low = high = None
         if x not in update.free:
@@ -150,10 +178,21 @@ class System:
         else:
             as_bit = self.facts.assume(logic.ge(x.poly), logic.le(x.poly, 1))
             least, most = as_bit.ranges.of(update)
-            if start in (ZERO, ONE) and finite(most) and (least >= 0 and most <= 1 or as_bit.nonnegative(update) and as_bit.nonnegative(1 - update)):
+            if (
+                start in (ZERO, ONE)
+                and finite(most)
+                and (
+                    (least >= 0
+                    and most <= 1)
+                    or (as_bit.nonnegative(update)
+                    and as_bit.nonnegative(1 - update))
+                )
+            ):
                 low, high = ZERO, ONE
         value = unknown(cause, integer=x.integer, low=low, high=high)
-        return self._later(x, logic.bracket(logic.ne(value)) if x.integer and (low, high) == (ZERO, ONE) else value)
+        return self._later(
+            x, logic.bracket(logic.ne(value)) if x.integer and (low, high) == (ZERO, ONE) else value
+        )
 
     def _writes(self, x: Atom, array: Poly, when: Atom) -> list[Write] | None:
         atom = array.atom
@@ -161,10 +200,17 @@ class System:
             return []
         if atom is not None and atom.op == "write":
             earlier = self._writes(x, atom.args[0], when)
-            return None if earlier is None else [*earlier, (when, atom.args[1], atom.data, atom.args[2])]
+            return (
+                None
+                if earlier is None
+                else [*earlier, (when, atom.args[1], atom.data, atom.args[2])]
+            )
         if atom is not None and atom.op == "either":
             test = atom.args[0].atoms()[0]
-            yes, no = (self._writes(x, arm, logic.all_of([when, c])) for arm, c in zip(atom.args[1:], (test, logic.negate(test)), strict=True))
+            yes, no = (
+                self._writes(x, arm, logic.all_of([when, c]))
+                for arm, c in zip(atom.args[1:], (test, logic.negate(test)), strict=True)
+            )
             return None if yes is None or no is None else yes + no
         return None
 
@@ -176,7 +222,9 @@ class System:
         lanes: dict[tuple[Poly, int, Slot], Poly] = {}
         for when, offset, slot, value in writes:
             line = linear(offset, i)
-            stride = None if line is None or x in offset.free or self._varies(offset) else line[0].number
+            stride = (
+                None if line is None or x in offset.free or self._varies(offset) else line[0].number
+            )
             if line is None or type(stride) is not int or abs(stride) < slot.size:
                 return None
             lane = line[1], stride, slot
@@ -187,11 +235,17 @@ class System:
                 value, when = substitute(value, own), Substitution(own).condition(when)
                 if x in value.free | when.free:
                     return None
-            lanes[lane] = choose(when, value, lanes.get(lane) or read(start, offset, slot, self.facts))
+            lanes[lane] = choose(
+                when, value, lanes.get(lane) or read(start, offset, slot, self.facts)
+            )
         for position, (first, stride, slot) in enumerate(lanes):
             for other, other_stride, other_slot in list(lanes)[:position]:
                 gap = (first - other).number
-                if gap is None or stride != other_stride or not other_slot.size <= gap % abs(stride) <= abs(stride) - slot.size:
+                if (
+                    gap is None
+                    or stride != other_stride
+                    or not other_slot.size <= gap % abs(stride) <= abs(stride) - slot.size
+                ):
                     return None
         result = start
         for (first, stride, slot), value in lanes.items():
@@ -200,7 +254,9 @@ class System:
                 self.carried.heap.lose([value])
                 self.carried.heap.guesses += bool(moving)
                 cause = self.carried.frame.analysis.because("memory that a loop allocates")
-                outcomes = unknown(cause_of(value) if value.flags & UNKNOWN else cause, birth=stamp())
+                outcomes = unknown(
+                    cause_of(value) if value.flags & UNKNOWN else cause, birth=stamp()
+                )
                 bit = self.facts.ranges.of(value) == (0, 1)
                 value = read(outcomes, i.poly * slot.size, slot, self.facts)
                 value = logic.bracket(logic.ne(value)) if bit and not slot.real else value

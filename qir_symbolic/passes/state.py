@@ -78,7 +78,10 @@ def select(test: Atom, yes: Poly, no: Poly) -> Poly:
 
 def _shared(a: Edge, b: Edge) -> int:
     pairs = zip(a.state.path, b.state.path, strict=False)
-    return next((i for i, (x, y) in enumerate(pairs) if x is not y), min(len(a.state.path), len(b.state.path)))
+    return next(
+        (i for i, (x, y) in enumerate(pairs) if x is not y),
+        min(len(a.state.path), len(b.state.path)),
+    )
 
 
 def join(edges: list[Edge], heap: Heap) -> Edge:
@@ -100,5 +103,9 @@ def _join_two(a: Edge, b: Edge, depth: int, heap: Heap) -> Edge:
     facts = a.state.facts.shared_with(b.state.facts)
     either = facts.decide(logic.any_of([logic.all_of(one), logic.all_of(other)]))
     memory = heap.join(test, a.state, b.state)
-    state = State(memory, facts, a.state.path[:depth], a.state.sites).taking(*logic.conjuncts(either))
-    return replace(a, state=state, values=[select(test, x, y) for x, y in zip(a.values, b.values, strict=True)])
+    state = State(memory, facts, a.state.path[:depth], a.state.sites).taking(
+        *logic.conjuncts(either)
+    )
+    return replace(
+        a, state=state, values=[select(test, x, y) for x, y in zip(a.values, b.values, strict=True)]
+    )

@@ -39,10 +39,14 @@ class Statics:
             return real_constant(value, of.size == 4)
         if of.kind in ("struct", "array"):
             found = dict(self._leaves(operand, 0))
-            return pack([self.constant(found.get(o, operand._replace(type=t))) for o, t in of.leaves])
+            return pack(
+                [self.constant(found.get(o, operand._replace(type=t))) for o, t in of.leaves]
+            )
         if kind == "zero":
             return ZERO
-        what = "an infinite or undefined number" if kind == "real" else "a variable that was never set"
+        what = (
+            "an infinite or undefined number" if kind == "real" else "a variable that was never set"
+        )
         return unknown(Cause(what), integer=of.kind != "real")
 
     def address(self, name: str) -> Atom:
@@ -55,7 +59,10 @@ class Statics:
                 yield from self._leaves(member, start + of.member(position)[0])
         elif kind == "bytes":
             for offset, leaf in of.leaves:
-                yield start + offset, Operand("int", arrays.from_bytes(value[offset : offset + 1]), leaf)
+                yield (
+                    start + offset,
+                    Operand("int", arrays.from_bytes(value[offset : offset + 1]), leaf),
+                )
         elif kind == "zero" and of.size <= _MOST_ZERO_CELLS:
             yield from ((start + offset, Operand("zero", None, leaf)) for offset, leaf in of.leaves)
         elif kind not in ("zero", "undefined"):
@@ -65,7 +72,9 @@ class Statics:
         if base not in self._fixed:
             kind, name, _ = base.data
             variable = kind == "global" and self.module.is_variable(name)
-            self._fixed[base] = self.module.variable(name).constant if variable else kind == "global"
+            self._fixed[base] = (
+                self.module.variable(name).constant if variable else kind == "global"
+            )
         return self._fixed[base]
 
     def contents(self, base: Atom) -> Contents:
@@ -84,8 +93,13 @@ class Statics:
         if not variable.constant and (writer := self.graph.outside_writer(name)):
             cause = Cause(f"'{title}', which {writer.title} may change", writer.location, remedy)
             return Contents({}, unknown(cause, birth=1))
-        cells = {o: (slot_of(v.type), self.constant(v)) for o, v in self._leaves(variable.initial, 0)}
-        sparse = "zeroinitializer" in self.module.source_of(name) and variable.type.size > _MOST_ZERO_CELLS
+        cells = {
+            o: (slot_of(v.type), self.constant(v)) for o, v in self._leaves(variable.initial, 0)
+        }
+        sparse = (
+            "zeroinitializer" in self.module.source_of(name)
+            and variable.type.size > _MOST_ZERO_CELLS
+        )
         return Contents(cells, arrays.fill(0) if sparse else UNSET)
 
     def input(self, base: Atom, rest: Poly, offset: int, slot: Slot) -> Poly | None:

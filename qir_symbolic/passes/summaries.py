@@ -95,7 +95,9 @@ class Summaries:
             return None
         return _instantiate(summary, call, images)
 
-    def _find(self, call: Call, function: Function) -> tuple[Summary, Call, dict[Atom, Poly]] | None:
+    def _find(
+        self, call: Call, function: Function
+    ) -> tuple[Summary, Call, dict[Atom, Poly]] | None:
         try:
             parameters = function.parameters[: len(call.arguments)]
             kinds = tuple(call.fetch(i, slot_of(p.type))[0] for i, p in enumerate(parameters))
@@ -161,7 +163,11 @@ def _follow(call: Call, function: Function, attempt: recursion.Attempt) -> Summa
     if any(b.data.kind in ("stack", "heap") for value in summary.outputs for b in addresses(value)):
         raise NeedsContextError
     shared = {u for value in summary.outputs for u in unknowns_in(value)}
-    if any(not shared.isdisjoint(amount.free) for key, amount in counts.items() if isinstance(key, Metric)):
+    if any(
+        not shared.isdisjoint(amount.free)
+        for key, amount in counts.items()
+        if isinstance(key, Metric)
+    ):
         if not attempt.recursed and len(analysis.calls) < 6:
             raise NeedsContextError  # the caller may branch on the same outcome
     summary.tally = worst_tally(analysis, counts, Facts())
@@ -173,8 +179,12 @@ def _follow(call: Call, function: Function, attempt: recursion.Attempt) -> Summa
         summary.widened = attempt.widened
         summary.result, summary.tally = attempt.finish(summary.result, summary.tally)
     summary.arrays = {boundary.name_of(base): array for base, array in boundary.arrays.items()}
-    worth = [(p, name) for p, name in analysis.names.items() if any(atom.args for atom in p.atoms())]
-    summary.names = dict([(p, name) for p, name in worth if not p.flags & (UNKNOWN | CODE)][:_MOST_NAMES])
+    worth = [
+        (p, name) for p, name in analysis.names.items() if any(atom.args for atom in p.atoms())
+    ]
+    summary.names = dict(
+        [(p, name) for p, name in worth if not p.flags & (UNKNOWN | CODE)][:_MOST_NAMES]
+    )
     contexts.check(summary.tally)
     return summary
 

@@ -12,7 +12,18 @@ from qir_symbolic.passes.carried import Carried
 from qir_symbolic.passes.intrinsics import RETRY_REMEDY
 from qir_symbolic.passes.solve import varies
 from qir_symbolic.passes.state import Edge, State
-from qir_symbolic.passes.tally import ENDS, LIMITED, Check, Metric, Refusal, Tally, add, add_all, has_costs, is_peak
+from qir_symbolic.passes.tally import (
+    ENDS,
+    LIMITED,
+    Check,
+    Metric,
+    Refusal,
+    Tally,
+    add,
+    add_all,
+    has_costs,
+    is_peak,
+)
 from qir_symbolic.passes.worst_case import Hidden, is_unknown, worst_tally
 from qir_symbolic.symbolic import logic, residual
 from qir_symbolic.symbolic.bounds import UP, Bounder
@@ -51,7 +62,11 @@ class Body:
     at: Location | None
 
     def __post_init__(self) -> None:
-        self.analysis, self.i, self.facts = self.frame.analysis, self.carried.i, self.carried.before.facts
+        self.analysis, self.i, self.facts = (
+            self.frame.analysis,
+            self.carried.i,
+            self.carried.before.facts,
+        )
         self.steps = {key: self.forms(amount) for key, amount in self.region.tally.items()}
         self.leaves = [self.forms.condition(all_of(edge.state.path)) for edge in self.region.exits]
         self.outcome = Outcome([], {}, None, list(self.forms.images.values()))
@@ -61,12 +76,20 @@ class Body:
 
     def steps_where(self, c: Atom, hidden: Hidden) -> Tally:
         """The worst that one trip can add, given how it ends."""
-        settled = Substitution({x: v for part in conjuncts(c) for x, v in ((part, ONE), (negate(part), ZERO))})
+        settled = Substitution(
+            {x: v for part in conjuncts(c) for x, v in ((part, ONE), (negate(part), ZERO))}
+        )
         excluded = {(part, 1) for part in conjuncts(negate(c))}
         steps: Tally = {}
         for key, amount in self.steps.items():
-            kept = Poly({m: v for m, v in amount.terms.items() if not (excluded and excluded <= set(m))})
-            steps[key] = settled(kept) if isinstance(key, Check) else refine(settled(kept), self.facts.assume(c))
+            kept = Poly(
+                {m: v for m, v in amount.terms.items() if not (excluded and excluded <= set(m))}
+            )
+            steps[key] = (
+                settled(kept)
+                if isinstance(key, Check)
+                else refine(settled(kept), self.facts.assume(c))
+            )
         return worst_tally(self.analysis, steps, self.facts, hidden)
 
     def leave(self, edge: Edge, trip: Poly, path: tuple[Atom, ...], facts: Facts) -> None:
@@ -81,7 +104,9 @@ class Body:
         for base, contents in state.memory.items():
             if contents is not before.get(base):
                 state.memory[base] = contents.map(final)
-        self.outcome.exits.append(Edge(edge.source, edge.target, state, list(map(final, edge.values))))
+        self.outcome.exits.append(
+            Edge(edge.source, edge.target, state, list(map(final, edge.values)))
+        )
 
 
 def _weaken(c: Atom, hidden: Hidden, facts: Facts) -> Atom:
@@ -90,7 +115,11 @@ def _weaken(c: Atom, hidden: Hidden, facts: Facts) -> Atom:
     def weaker(part: Atom) -> Atom | None:
         if part.op not in logic.COMPARISONS or not hidden(part):
             return None
-        most = Bounder(hidden, facts).bound(part.args[0], UP) if part.op in ("ge", "gt") and part.flags & UNKNOWN else None
+        most = (
+            Bounder(hidden, facts).bound(part.args[0], UP)
+            if part.op in ("ge", "gt") and part.flags & UNKNOWN
+            else None
+        )
         return TRUE if most is None or most.flags & CODE else logic.compare(part.op, most)
 
     return logic.assign(c, weaker)
@@ -114,18 +143,26 @@ def close(body: Body) -> Outcome:
         end = first_trip(negate(stays), i, facts)
         if stays.flags & UNKNOWN:
             # Exact in terms of an unknown will do, if that unknown has a limit.
-            if end and end.reached is TRUE and Bounder(is_unknown, facts).bound(end.trip, UP) is not None:
+            if (
+                end
+                and end.reached is TRUE
+                and Bounder(is_unknown, facts).bound(end.trip, UP) is not None
+            ):
                 return _certain(body, end)
             hidden = is_unknown
         elif end is not None:
             return _certain(body, end)
-        elif not body.analysis.options.bound or not has_costs(body.steps) or _needs_real_trips(body):
+        elif (
+            not body.analysis.options.bound or not has_costs(body.steps) or _needs_real_trips(body)
+        ):
             return _certain(body, Exit(_search(body, negate(stays)), TRUE))
     return _uncertain(body, hidden)
 
 
 def _never_ends(body: Body, where: Atom, stuck: bool) -> None:
-    refusal = Refusal("this loop never ends", body.at, "check its condition, and that its counter moves")
+    refusal = Refusal(
+        "this loop never ends", body.at, "check its condition, and that its counter moves"
+    )
     add(body.outcome.tally, refusal if stuck else Check(ENDS, body.at), bracket(where))
 
 
@@ -136,13 +173,19 @@ def _certain(body: Body, end: Exit) -> Outcome:
         return outcome
     facts = body.facts.assume(end.reached)
     for key, step in body.steps_where(body.stays, body.varies).items():
-        add(outcome.tally, key, accumulate.total(body.analysis, key, step, i, trips, facts, body.at))
+        add(
+            outcome.tally, key, accumulate.total(body.analysis, key, step, i, trips, facts, body.at)
+        )
     for key, step in body.steps_where(negate(body.stays), body.varies).items():
         add(outcome.tally, key, refine(substitute(step, {i: trips}), facts))
     passed: tuple[Atom, ...] = ()
     for edge, leaves in zip(body.region.exits, body.leaves, strict=True):
         last = edge is body.region.exits[-1]
-        test = TRUE if last else settle(Substitution({i: trips}).condition(leaves), facts.assume(*passed))
+        test = (
+            TRUE
+            if last
+            else settle(Substitution({i: trips}).condition(leaves), facts.assume(*passed))
+        )
         if test is not FALSE:
             body.leave(edge, trips, (*passed, test), facts)
         if test is TRUE:
@@ -157,7 +200,9 @@ def _limit(body: Body) -> tuple[Atom, Callable[[str], bool]]:
     flow = body.frame.shape.flow
     if body.region.limit is not None:
         count, block = body.forms(body.region.limit[0]), body.region.limit[1]
-        if not count.flags & UNKNOWN and all(flow.dominates(block, e.source) for e in body.region.latches):
+        if not count.flags & UNKNOWN and all(
+            flow.dominates(block, e.source) for e in body.region.latches
+        ):
             return logic.lt(body.i.poly, count), lambda source: flow.dominates(block, source)
     return TRUE, lambda _: False
 
@@ -168,11 +213,19 @@ def _uncertain(body: Body, unknown_part: Hidden) -> Outcome:
     limit, limited = _limit(body)
     hidden = unknown_part
     if body.analysis.options.bound:
-        hidden = lambda atom: unknown_part(atom) or (atom.is_condition and bool(atom.flags & CODE) and i in atom.free)  # noqa: E731
+        hidden = lambda atom: (
+            unknown_part(atom) or (atom.is_condition and bool(atom.flags & CODE) and i in atom.free)
+        )
     may_stay = all_of([_weaken(body.stays, hidden, facts), limit])
     end = first_trip(negate(may_stay), i, facts)
-    if end is None or (end.trip.flags & UNKNOWN and Bounder(is_unknown, facts).bound(end.trip, UP) is None):
-        solvable = [c for c in conjuncts(may_stay) if not c.flags & UNKNOWN and first_trip(negate(c), i, facts)]
+    if end is None or (
+        end.trip.flags & UNKNOWN and Bounder(is_unknown, facts).bound(end.trip, UP) is None
+    ):
+        solvable = [
+            c
+            for c in conjuncts(may_stay)
+            if not c.flags & UNKNOWN and first_trip(negate(c), i, facts)
+        ]
         if solvable or may_stay.flags & UNKNOWN or not body.stays.flags & UNKNOWN:
             may_stay = all_of(solvable)
         end = first_trip(negate(may_stay), i, facts) or Exit(_search(body, negate(may_stay)), TRUE)
@@ -181,7 +234,9 @@ def _uncertain(body: Body, unknown_part: Hidden) -> Outcome:
     if root is None and end.reached is not TRUE:
         return _certain(body, Exit(_search(body, negate(body.stays)), TRUE))
     text = f"depends on {root.text}" if root else "has no closed form"
-    cause = Cause(f"this loop's exit {text}, so its longest run is counted", at, inner=root or Cause(text))
+    cause = Cause(
+        f"this loop's exit {text}, so its longest run is counted", at, inner=root or Cause(text)
+    )
     if root is not None and end.reached is not TRUE:
         return _unlimited(body, root, cause)
     if limit is not TRUE:
@@ -190,21 +245,31 @@ def _uncertain(body: Body, unknown_part: Hidden) -> Outcome:
     outcome.at_most = True
     options = []
     for edge, leaves in zip(body.region.exits, body.leaves, strict=True):
-        may_leave = all_of([_weaken(leaves, hidden, facts), limit if limited(edge.source) else TRUE])
+        may_leave = all_of(
+            [_weaken(leaves, hidden, facts), limit if limited(edge.source) else TRUE]
+        )
         ends = facts.assume(may_leave).decide(may_stay)
         if ends is FALSE:
             possible = settle(Substitution({i: most}).condition(may_leave), facts)
             options.append((possible, edge, leaves, most, most))
         else:
-            possible, last = (TRUE, most) if ends is not TRUE else (facts.decide(logic.gt(most)), most - 1)
+            possible, last = (
+                (TRUE, most) if ends is not TRUE else (facts.decide(logic.gt(most)), most - 1)
+            )
             last = refine(maximum(ZERO, last), facts)
             options.append((possible, edge, leaves, last, unknown(cause, low=ZERO, high=last)))
     options = [option for option in options if option[0] is not FALSE]
-    repeat = _at_least_zero(body.steps_where(body.stays, unknown_part), facts.assume(logic.lt(i.poly, most)))
+    repeat = _at_least_zero(
+        body.steps_where(body.stays, unknown_part), facts.assume(logic.lt(i.poly, most))
+    )
     passed: tuple[Atom, ...] = ()
     for position, (possible, edge, leaves, last, trip) in enumerate(options):
         later = facts.decide(logic.any_of(option[0] for option in options[position + 1 :]))
-        test = TRUE if later is FALSE else all_of([possible, logic.any_of([logic.ne(unknown_bit(cause)), negate(later)])])
+        test = (
+            TRUE
+            if later is FALSE
+            else all_of([possible, logic.any_of([logic.ne(unknown_bit(cause)), negate(later)])])
+        )
         costs = _through(body, repeat, body.steps_where(leaves, unknown_part), last)
         add_all(outcome.tally, costs, bracket(all_of([*passed, test])))
         body.leave(edge, trip, (*passed, test), facts)
@@ -219,7 +284,11 @@ def _at_least_zero(steps: Tally, facts: Facts) -> Tally:
     result = dict(steps)
     for key, step in steps.items():
         marks, value = split_slack(step)
-        if isinstance(key, Metric) and any(c < 0 for c in value.terms.values()) and not facts.nonnegative(value):
+        if (
+            isinstance(key, Metric)
+            and any(c < 0 for c in value.terms.values())
+            and not facts.nonnegative(value)
+        ):
             result[key] = maximum(ZERO, value) + marks
     return result
 
@@ -232,27 +301,48 @@ def _through(body: Body, repeat: Tally, final: Tally, last: Poly) -> Tally:
         whole, part = repeat.get(key, ZERO), final.get(key, ZERO)
         if isinstance(key, Check):
             # Whether the failing trip is reached is not known.
-            reached = accumulate.total(body.analysis, key, whole + part, i, last + 1, facts, body.at)
+            reached = accumulate.total(
+                body.analysis, key, whole + part, i, last + 1, facts, body.at
+            )
             add(counts, key, slack(Cause("a value that is not known")) if reached.terms else ZERO)
             continue
         marks, value = split_slack(part)
         if isinstance(key, Refusal) or is_peak(key):
             add(counts, key, accumulate.total(body.analysis, key, whole, i, last, facts, body.at))
-            add(counts, key, accumulate.total(body.analysis, key, part, i, last + 1, facts, body.at))
+            add(
+                counts, key, accumulate.total(body.analysis, key, part, i, last + 1, facts, body.at)
+            )
             continue
         # Leaving sooner must not cost more than going on.
-        if i in value.free and not facts.assume(logic.lt(i.poly, last)).nonnegative(split_slack(whole)[1] - value):
+        if i in value.free and not facts.assume(logic.lt(i.poly, last)).nonnegative(
+            split_slack(whole)[1] - value
+        ):
             whole = maximum(split_slack(whole)[1], value) + split_slack(whole)[0]
-        ending = refine(maximum(ZERO, substitute(value, {i: last})), facts) + substitute(marks, {i: last})
-        add(counts, key, accumulate.total(body.analysis, key, whole, i, last, facts, body.at) + ending)
+        ending = refine(maximum(ZERO, substitute(value, {i: last})), facts) + substitute(
+            marks, {i: last}
+        )
+        add(
+            counts,
+            key,
+            accumulate.total(body.analysis, key, whole, i, last, facts, body.at) + ending,
+        )
     return counts
 
 
 def _unlimited(body: Body, root: Cause, cause: Cause) -> Outcome:
     """A loop with no known limit. That is fine as long as it costs nothing."""
     outcome, trips = body.outcome, unknown(cause, low=ZERO)
-    remedy = root.remedy if root.remedy == RETRY_REMEDY or not root.remedy else f"{root.remedy}, or {RETRY_REMEDY}"
-    refusal = Refusal(f"no limit is known for this loop: its trip count depends on {root.text}", body.at, remedy or RETRY_REMEDY, root)
+    remedy = (
+        root.remedy
+        if root.remedy == RETRY_REMEDY or not root.remedy
+        else f"{root.remedy}, or {RETRY_REMEDY}"
+    )
+    refusal = Refusal(
+        f"no limit is known for this loop: its trip count depends on {root.text}",
+        body.at,
+        remedy or RETRY_REMEDY,
+        root,
+    )
     repeat = body.steps_where(body.stays, is_unknown)
     for key, step in worst_tally(body.analysis, body.steps, body.facts).items():
         value = split_slack(repeat.get(key, ZERO))[1]

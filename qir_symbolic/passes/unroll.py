@@ -15,9 +15,18 @@ if TYPE_CHECKING:
     from qir_symbolic.passes.walk import Frame
 
 _MOST_UNDECIDED = 16
+_FEW = 8
 
 
-def unroll(frame: Frame, loop: Loop, entry: Edge, most: Number | None, steps: int, once: bool) -> Outcome | None:
+def unroll(
+    frame: Frame,
+    loop: Loop,
+    entry: Edge,
+    most: Number | None,
+    steps: int,
+    once: bool,
+    brief: bool = False,
+) -> Outcome | None:
     """None if the loop does not end within the steps, or if its exits cannot be decided."""
     analysis, allowed = frame.analysis, frame.analysis.allowed
     outcome = Outcome([], {}, None, how="followed trip by trip")
@@ -37,7 +46,11 @@ def unroll(frame: Frame, loop: Loop, entry: Edge, most: Number | None, steps: in
                 outcome.trips = lift(trips)
                 return outcome
             edge, trips = join(region.latches, frame.heap), trips + 1
-            if len(edge.state.path) > (0 if most is None else _MOST_UNDECIDED) or (most is not None and trips > most):
+            if len(edge.state.path) > (0 if most is None else _MOST_UNDECIDED) or (
+                most is not None and trips > most
+            ):
+                return None
+            if brief and trips > _FEW:
                 return None
     except OutOfStepsError:
         if analysis.steps > allowed:

@@ -59,7 +59,9 @@ class Frame:
         if state.path and tally.has_costs(more):
             for test in state.path:
                 if (branch := self.analysis.branches.get(test)) is not None:
-                    self.analysis.remarks.setdefault(branch[0], Remark("branch", bracket(branch[1])))
+                    self.analysis.remarks.setdefault(
+                        branch[0], Remark("branch", bracket(branch[1]))
+                    )
         tally.add_all(self.region.tally, more, state.guard)
 
     def refuse(self, message: str, remedy: str, state: State, cause: Cause | None = None) -> None:
@@ -138,12 +140,18 @@ class Frame:
             env[made.name] = result
             if result.flags & CODE and self.is_users and not result.flags & UNKNOWN:
                 self._note_code(made, result)
-            if self.is_users and made.name in self.function.variables and made.type.kind != "pointer":
+            if (
+                self.is_users
+                and made.name in self.function.variables
+                and made.type.kind != "pointer"
+            ):
                 self.analysis.names.setdefault(result, self.function.variables[made.name])
         last = self.function.blocks[name].body[-1]
         self.at(last.location)
         if last.op == "ret":
-            return [Edge(name, "", state, [self.value(last.operands[0]) if last.operands else ZERO])]
+            return [
+                Edge(name, "", state, [self.value(last.operands[0]) if last.operands else ZERO])
+            ]
         return self._branch(name, last, state)
 
     def _note_code(self, made: Instruction, result: Poly) -> None:
@@ -160,10 +168,14 @@ class Frame:
         if last.op == "br":
             cases = [(as_condition(subject), last.detail[0]), (TRUE, last.detail[1])]
             swap = last.detail[1] in self.shape.flow.doomed
-            return [(negate(cases[0][0]), last.detail[1]), (TRUE, last.detail[0])] if swap else cases
+            return (
+                [(negate(cases[0][0]), last.detail[1]), (TRUE, last.detail[0])] if swap else cases
+            )
         tests: dict[str, list[Atom]] = {}
         for label, target in zip(last.operands[1:], last.detail[1:], strict=True):
-            same = arithmetic.compare_integers("eq", subject, self.value(label), label.type.bits, state.facts)
+            same = arithmetic.compare_integers(
+                "eq", subject, self.value(label), label.type.bits, state.facts
+            )
             tests.setdefault(target, []).append(same)
         cases = [(logic.any_of(some), target) for target, some in tests.items()]
         if last.detail[0] in self.shape.flow.doomed:
@@ -199,4 +211,6 @@ class Frame:
                     self.analysis.branches[literal] = last.location, test
 
     def _incoming(self, source: str, target: str) -> list[Poly]:
-        return [self.value(phi.operands[phi.detail.index(source)]) for phi in self.shape.phis[target]]
+        return [
+            self.value(phi.operands[phi.detail.index(source)]) for phi in self.shape.phis[target]
+        ]

@@ -1,6 +1,6 @@
 """Table 1, row 3: the one place where an unknown turns into a bound, or into a refusal.
 
-    if (Measure(q)) A else B      costs      max(A, B), for each metric
+if (Measure(q)) A else B      costs      max(A, B), for each metric
 """
 
 from __future__ import annotations
@@ -23,14 +23,18 @@ def is_unknown(atom: Atom) -> bool:
     return bool(atom.flags & UNKNOWN)
 
 
-def worst_tally(analysis: Analysis, counts: Tally, facts: Facts, hidden: Hidden = is_unknown) -> Tally:
+def worst_tally(
+    analysis: Analysis, counts: Tally, facts: Facts, hidden: Hidden = is_unknown
+) -> Tally:
     result: Tally = {}
     for key, amount in counts.items():
         add(result, key, worst(analysis, key, amount, facts, hidden, result))
     return result
 
 
-def worst(analysis: Analysis, key: Key, amount: Poly, facts: Facts, hidden: Hidden, refusals: Tally) -> Poly:
+def worst(
+    analysis: Analysis, key: Key, amount: Poly, facts: Facts, hidden: Hidden, refusals: Tally
+) -> Poly:
     """A bound on one counter that has no hidden atom. If there is none, a refusal is counted."""
     if not any(map(hidden, amount.atoms())):
         return amount
@@ -39,7 +43,9 @@ def worst(analysis: Analysis, key: Key, amount: Poly, facts: Facts, hidden: Hidd
     fixed += total(atom.poly for atom in marks.atoms() if atom.op == "slack")
     if not varying.terms:
         return fixed
-    shared = set.intersection(*({f for f in m if f[0].is_condition and not hidden(f[0])} for m in varying.terms))
+    shared = set.intersection(
+        *({f for f in m if f[0].is_condition and not hidden(f[0])} for m in varying.terms)
+    )
     guard = term(tuple(sorted(shared)))
     if isinstance(key, Refusal):
         return fixed + guard
@@ -60,18 +66,37 @@ def _causes(analysis: Analysis, varying: Poly, hidden: Hidden) -> list[Cause]:
             continue
         cause = cause_of(atom.poly)
         if atom in analysis.branches:
-            causes.append(Cause(f"this branch depends on {cause.text}, and takes its dearer arm", analysis.branches[atom][0]))
+            causes.append(
+                Cause(
+                    f"this branch depends on {cause.text}, and takes its dearer arm",
+                    analysis.branches[atom][0],
+                )
+            )
         elif cause.inner is not None:
             causes.append(cause)
         else:
-            causes.append(Cause(f"the worst case is taken over {cause.text}", cause.location or analysis.location))
+            causes.append(
+                Cause(
+                    f"the worst case is taken over {cause.text}",
+                    cause.location or analysis.location,
+                )
+            )
     return list(dict.fromkeys(causes)) or [analysis.because("a branch takes its dearer arm")]
 
 
 def _refusal(analysis: Analysis, key: Metric, varying: Poly) -> Refusal:
     unbounded = [atom for atom in varying.atoms() if atom.flags & UNKNOWN and not atom.is_condition]
-    cause = cause_of(unbounded[0].poly if unbounded else varying) if varying.flags & UNKNOWN else Cause("a loop")
+    cause = (
+        cause_of(unbounded[0].poly if unbounded else varying)
+        if varying.flags & UNKNOWN
+        else Cause("a loop")
+    )
     at = analysis.amounts.get(cause) or cause.location or analysis.location
     root = cause.inner or cause
     remedy = root.remedy or "give the amount in terms of the entry's parameters"
-    return Refusal(f"{key.name} has no bound: it depends on {root.text}", at, remedy, root if root.location != at else None)
+    return Refusal(
+        f"{key.name} has no bound: it depends on {root.text}",
+        at,
+        remedy,
+        root if root.location != at else None,
+    )

@@ -24,7 +24,9 @@ def wrapping(function: Function) -> set[Instruction]:
     def source(operand: Operand) -> Instruction | None:
         return function.definitions.get(operand.value) if operand.kind == "local" else None
 
-    wide = [made for made in function.instructions if made.type.kind == "int" and made.type.bits >= 32]
+    wide = [
+        made for made in function.instructions if made.type.kind == "int" and made.type.bits >= 32
+    ]
     found = {made for made in wide if _is_seed(function, made)}
     for made in wide:
         if made.op in ("xor", "or"):
@@ -38,7 +40,9 @@ def wrapping(function: Function) -> set[Instruction]:
     while size != len(found):
         size = len(found)
         for made in wide:
-            carries = made.op in ("phi", "trunc") or (made.op in _ARITHMETIC and "nsw" not in made.flags)
+            carries = made.op in ("phi", "trunc") or (
+                made.op in _ARITHMETIC and "nsw" not in made.flags
+            )
             if carries and any(source(operand) in found for operand in made.operands):
                 found.add(made)
     return found

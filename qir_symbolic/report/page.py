@@ -34,7 +34,10 @@ def _formulas(layout: Layout) -> str:
     plain = all(name.isascii() for name in (*layout.names.values(), *layout.formulas))
     if not plain or any(result.is_code for result in layout.record.results.values()):
         return f"<pre>{escape(chr(10).join(formula_lines(layout)))}</pre>"
-    rows = ("".join(f"<td>{convert(side) if side else ''}</td>" for side in row) for row in latex.rows(layout, 80))
+    rows = (
+        "".join(f"<td>{convert(side) if side else ''}</td>" for side in row)
+        for row in latex.rows(layout, 80)
+    )
     return f'<div class="wide"><table class="formulas">{"".join(f"<tr>{row}</tr>" for row in rows)}</table></div>'
 
 
@@ -45,8 +48,13 @@ def _image(study: Study, name: str, description: str) -> str:
 def _solution(study: Study) -> str:
     best, results = study.best, study.record.results
     rows = [(name, f"= {value!r}") for name, value in best.epsilons.items()]
-    rows += [(m, f"{'=' if results[m].exact else '≤'} {shown(value)}") for m, value in best.results.items()]
-    cells = "".join(f"<tr><th>{escape(name)}</th><td>{escape(value)}</td></tr>" for name, value in rows)
+    rows += [
+        (m, f"{'=' if results[m].exact else '≤'} {shown(value)}")
+        for m, value in best.results.items()
+    ]
+    cells = "".join(
+        f"<tr><th>{escape(name)}</th><td>{escape(value)}</td></tr>" for name, value in rows
+    )
     notes = "<br>".join(map(escape, solution.comparison_lines(best)))
     return f'<div><table class="values">{cells}</table><p class="quiet">{notes}</p></div>'
 
@@ -62,8 +70,14 @@ def _sources(study: Study) -> Iterator[str]:
         yield f'<h3><code>{escape(file)}</code></h3><div class="wide"><table class="source"><tr>{head}</tr>'
         for number, line in enumerate(text.rstrip("\n").split("\n"), 1):
             parts = [share.get((file, number)) for share in shares]
-            cells = "".join(f"<td>{'' if part is None else f'{part / 10:.1f}%'}</td>" for part in parts)
-            heat = "" if parts == [None, None] else f' style="background: rgba(240, 140, 60, {0.08 + 0.4 * (parts[0] or 0) / 1000:.2f})"'
+            cells = "".join(
+                f"<td>{'' if part is None else f'{part / 10:.1f}%'}</td>" for part in parts
+            )
+            heat = (
+                ""
+                if parts == [None, None]
+                else f' style="background: rgba(240, 140, 60, {0.08 + 0.4 * (parts[0] or 0) / 1000:.2f})"'
+            )
             yield f"<tr{heat}>{cells}<td>{number}</td><td>{escape(line)}</td></tr>"
         yield "</table></div>"
     if not study.record.sources:

@@ -18,7 +18,12 @@ from qir_symbolic.report.study import Study
 from qir_symbolic.values import show
 
 _BLUE, _GREY, _RED = "#1f5fa8", "#8a8f98", "#c8452d"
-_STYLE: Any = {"font.size": 10, "svg.hashsalt": "qir-symbolic", "axes.spines.top": False, "axes.spines.right": False}
+_STYLE: Any = {
+    "font.size": 10,
+    "svg.hashsalt": "qir-symbolic",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+}
 _LARGEST = 1e250
 
 
@@ -31,7 +36,11 @@ def _curves(axes: Axes, study: Study, found: Mapping[Any, Choice], here: float) 
     metric = study.goal.metric
     best = {float(x): float(Decimal(choice.results[metric])) for x, choice in found.items()}
     best = {x: y for x, y in best.items() if y < _LARGEST}
-    equal = {float(x): float(Decimal(c.equal_shares)) for x, c in found.items() if c.equal_shares and float(x) in best}
+    equal = {
+        float(x): float(Decimal(c.equal_shares))
+        for x, c in found.items()
+        if c.equal_shares and float(x) in best
+    }
     if equal:
         axes.plot(list(equal), list(equal.values()), "--", color=_GREY, label="equal shares")
     axes.plot(list(best), list(best.values()), "o-", color=_BLUE, markersize=4, label="optimised")
@@ -40,7 +49,9 @@ def _curves(axes: Axes, study: Study, found: Mapping[Any, Choice], here: float) 
     axes.set_xscale("log")
     if best and min(best.values()) > 0 and max(best.values()) > 10 * min(best.values()):
         axes.set_yscale("log")
-    axes.set_ylabel(metric + ("" if study.record.results[metric].exact else " (upper bound)"), parse_math=False)
+    axes.set_ylabel(
+        metric + ("" if study.record.results[metric].exact else " (upper bound)"), parse_math=False
+    )
     axes.grid(alpha=0.25)
     axes.legend(frameon=False)
 
@@ -59,7 +70,9 @@ def _growth(axes: Axes, study: Study) -> None:
     _curves(axes, study, study.by_size, max(float(study.given[study.size]), 1))
     axes.set_xticks(list(study.by_size), [f"{size:g}" for size in study.by_size])
     axes.set_xticks([], minor=True)
-    axes.set_xlabel(f"{study.size}, with error at most {show(study.error_budget)}", parse_math=False)
+    axes.set_xlabel(
+        f"{study.size}, with error at most {show(study.error_budget)}", parse_math=False
+    )
     return None
 
 
@@ -69,7 +82,9 @@ def _shares(axes: Axes, study: Study) -> None:
         return _empty(axes, "There is no epsilon to choose.")
     if (rest := 1 - sum(shares.values())) > 1e-3:
         shares = {"the rest": rest} | shares
-    bars = axes.barh(range(len(shares)), [100 * share for share in shares.values()], color=_BLUE, height=0.6)
+    bars = axes.barh(
+        range(len(shares)), [100 * share for share in shares.values()], color=_BLUE, height=0.6
+    )
     axes.set_yticks(range(len(shares)), list(shares), parse_math=False)
     axes.bar_label(bars, [f"{share:.1%}" for share in shares.values()], padding=3)
     axes.set_xlim(0, 112)
@@ -89,7 +104,14 @@ def _flame(axes: Axes, study: Study) -> None:
             return depth - 1
         shade = colours(0.15 + 0.4 * (names.index(part.name) * 0.618 % 1))
         axes.barh(depth, width, 0.94, left, color=shade, edgecolor="white", linewidth=0.6)
-        label = next((text for text in (f"{part.name} {part.permille / 10:.1f}%", part.name) if len(text) < 1.35 * width - 1), "")
+        label = next(
+            (
+                text
+                for text in (f"{part.name} {part.permille / 10:.1f}%", part.name)
+                if len(text) < 1.35 * width - 1
+            ),
+            "",
+        )
         axes.text(left + 0.6, depth, label, va="center", fontsize=8.5, parse_math=False)
         deepest = depth
         for child in part.children.values():
@@ -106,7 +128,12 @@ def _flame(axes: Axes, study: Study) -> None:
     return None
 
 
-PLOTS: dict[str, Callable[[Axes, Study], None]] = {"budget": _budget, "growth": _growth, "shares": _shares, "flame": _flame}
+PLOTS: dict[str, Callable[[Axes, Study], None]] = {
+    "budget": _budget,
+    "growth": _growth,
+    "shares": _shares,
+    "flame": _flame,
+}
 
 
 def plot(study: Study, name: str, format: str) -> bytes:
@@ -116,5 +143,10 @@ def plot(study: Study, name: str, format: str) -> bytes:
         figure = Figure(figsize=(5, tall), layout="constrained")
         PLOTS[name](figure.add_subplot(), study)
         out = io.BytesIO()
-        figure.savefig(out, format=format, dpi=160, metadata={"Date": None, "Creator": None} if format == "svg" else None)
+        figure.savefig(
+            out,
+            format=format,
+            dpi=160,
+            metadata={"Date": None, "Creator": None} if format == "svg" else None,
+        )
     return out.getvalue()

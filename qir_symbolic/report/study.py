@@ -36,7 +36,9 @@ class Study:
 
     @property
     def error_budget(self) -> Number:
-        return self.goal.budget if self.goal.limited == ERROR else Fraction(self.best.results[ERROR])
+        return (
+            self.goal.budget if self.goal.limited == ERROR else Fraction(self.best.results[ERROR])
+        )
 
     def _cheapest(self, budget: Number, given: Mapping[str, Number]) -> Choice | None:
         goal = dataclasses.replace(self.goal, limited=ERROR, budget=budget, prove=False)
@@ -49,12 +51,20 @@ class Study:
 
     @cached_property
     def by_budget(self) -> dict[Number, Choice]:
-        budgets = [self.error_budget * factor for factor in _BUDGETS if 0 < self.error_budget * factor < 1]
-        return {budget: found for budget in budgets if (found := self._cheapest(budget, self.given))}
+        budgets = [
+            self.error_budget * factor for factor in _BUDGETS if 0 < self.error_budget * factor < 1
+        ]
+        return {
+            budget: found for budget in budgets if (found := self._cheapest(budget, self.given))
+        }
 
     @property
     def size(self) -> str | None:
-        names = [s.name for s in self.record.needed if not s.is_epsilon and s.atom.integer and s.name in self.given]
+        names = [
+            s.name
+            for s in self.record.needed
+            if not s.is_epsilon and s.atom.integer and s.name in self.given
+        ]
         return next((name for name in names if self.given[name] > 1), names[0] if names else None)
 
     @cached_property
@@ -62,7 +72,11 @@ class Study:
         if (name := self.size) is None:
             return {}
         sizes = sorted({max(int(self.given[name] * factor), 1) for factor in _SIZES})
-        return {size: found for size in sizes if (found := self._cheapest(self.error_budget, {**self.given, name: size}))}
+        return {
+            size: found
+            for size in sizes
+            if (found := self._cheapest(self.error_budget, {**self.given, name: size}))
+        }
 
     @cached_property
     def tree(self) -> Part | None:
@@ -74,4 +88,10 @@ class Study:
         for share in shares_of(self.record, metric) if self.record.shares is not None else ():
             at = share.line or Location("")
             lines[at.file, at.line] = lines.get((at.file, at.line), ZERO) + share.formula
-        return dict(zip(lines, map(quantity, evaluate_all(self.record, self.point, lines.values())), strict=True))
+        return dict(
+            zip(
+                lines,
+                map(quantity, evaluate_all(self.record, self.point, lines.values())),
+                strict=True,
+            )
+        )

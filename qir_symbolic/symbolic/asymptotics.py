@@ -13,7 +13,18 @@ from qir_symbolic.symbolic.epsilons import epsilon_of
 from qir_symbolic.symbolic.facts import Facts
 from qir_symbolic.symbolic.functions import log2, power
 from qir_symbolic.symbolic.rewrite import map_atoms, rebuild
-from qir_symbolic.symbolic.terms import ONE, ZERO, Atom, Monomial, Number, Poly, fresh, lift, term, total
+from qir_symbolic.symbolic.terms import (
+    ONE,
+    ZERO,
+    Atom,
+    Monomial,
+    Number,
+    Poly,
+    fresh,
+    lift,
+    term,
+    total,
+)
 
 
 class NoOrderError(Exception):
@@ -25,7 +36,10 @@ class Order(NamedTuple):
     powers: tuple[Number, ...]  # of x, log x, log log x, ...
 
     def __sub__(self, other: Order) -> Order:
-        return Order(self.exponent - other.exponent, tuple(a - b for a, b in zip(self.powers, other.powers, strict=True)))
+        return Order(
+            self.exponent - other.exponent,
+            tuple(a - b for a, b in zip(self.powers, other.powers, strict=True)),
+        )
 
 
 _LEVELS = 4
@@ -103,15 +117,23 @@ class Growth:
     def _plain_log(self, argument: Poly) -> Poly:
         """log(2 pi/epsilon) is log(1/epsilon) and a constant."""
         if len(argument.terms) != 1 or not self._rises(argument):
-            return log2(argument) if not argument.free & self.wobbles else log2(self.leading(argument))
-        bare = term(tuple((a, k) for a, k in next(iter(argument.terms)) if not a.free <= self.wobbles))
+            return (
+                log2(argument) if not argument.free & self.wobbles else log2(self.leading(argument))
+            )
+        bare = term(
+            tuple((a, k) for a, k in next(iter(argument.terms)) if not a.free <= self.wobbles)
+        )
         return log2(bare) + (ZERO if bare == argument else self._wobble())
 
     def _rises(self, p: Poly) -> bool:
         """Whether p is at least 1 where the other symbols are in their usual range."""
         steady = Poly({m: c for m, c in p.terms.items() if not term(m).free <= self.wobbles})
         return bool(steady.terms) and all(
-            c > 0 and all(not atom.free or atom.op in ("log2", "power") or (k < 0) == bool(epsilon_of(atom)) for atom, k in monomial)
+            c > 0
+            and all(
+                not atom.free or atom.op in ("log2", "power") or (k < 0) == bool(epsilon_of(atom))
+                for atom, k in monomial
+            )
             for monomial, c in steady.terms.items()
         )
 
@@ -125,7 +147,11 @@ class Growth:
                     raise NoOrderError
                 exponent += atom.args[1] * log2(atom.args[0]) * k
                 continue
-            inner = Order(ZERO, (1, *_FLAT.powers[1:])) if atom is self.x else self._order_of(atom.args[0])
+            inner = (
+                Order(ZERO, (1, *_FLAT.powers[1:]))
+                if atom is self.x
+                else self._order_of(atom.args[0])
+            )
             if atom.op == "log2":
                 level = next((j for j, value in enumerate(inner.powers) if value), _LEVELS)
                 if inner.exponent.terms or level + 1 >= _LEVELS or inner.powers[level] < 0:
@@ -157,7 +183,15 @@ class Growth:
     def _sign(self, p: Poly) -> int | None:
         """For all large x, whatever the other symbols are."""
         top = self._dominant(p)
-        return 0 if not p.terms else 1 if self.facts.positive(top) else -1 if self.facts.positive(-top) else None
+        return (
+            0
+            if not p.terms
+            else 1
+            if self.facts.positive(top)
+            else -1
+            if self.facts.positive(-top)
+            else None
+        )
 
 
 def _absorbed(small: Monomial, large: Monomial) -> bool:
@@ -166,6 +200,8 @@ def _absorbed(small: Monomial, large: Monomial) -> bool:
     if quotient == ONE:
         return False
     return all(
-        k < 0 if epsilon_of(atom) else k > 0 and (atom.sign == 2 and atom.integer or atom.op == "log2")
+        k < 0
+        if epsilon_of(atom)
+        else k > 0 and ((atom.sign == 2 and atom.integer) or atom.op == "log2")
         for atom, k in next(iter(quotient.terms))
     )

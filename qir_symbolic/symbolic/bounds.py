@@ -69,7 +69,10 @@ class Bounder:
     def _cluster(self, p: Poly, side: int) -> Poly | None:
         limits.check_time()
         tests = self._tests(p)
-        if not tests or len({min(test, negate(test)) for test in tests}) > 4 * limits.JOINT_OUTCOMES:
+        if (
+            not tests
+            or len({min(test, negate(test)) for test in tests}) > 4 * limits.JOINT_OUTCOMES
+        ):
             return self._terms(p, side)
         if len({_subject(test) for test in tests}) > limits.JOINT_OUTCOMES and not _is_chain(p):
             return self._terms(p, side)
@@ -81,9 +84,15 @@ class Bounder:
             known = self.facts.assume(case)
             # Other tests of the same value are settled too. Only hidden ones: the rest must
             # stay true outside this case.
-            settled = {t: known.decide(t) for t in self._tests(arm) if _subject(t) == _subject(case)}
-            arm = substitute(arm, {t: logic.bracket(v) for t, v in settled.items() if v in (TRUE, FALSE)})
-            if (found := Bounder(self.hidden, self._with(known, case), self.ranges).bound(arm, side)) is None:
+            settled = {
+                t: known.decide(t) for t in self._tests(arm) if _subject(t) == _subject(case)
+            }
+            arm = substitute(
+                arm, {t: logic.bracket(v) for t, v in settled.items() if v in (TRUE, FALSE)}
+            )
+            if (
+                found := Bounder(self.hidden, self._with(known, case), self.ranges).bound(arm, side)
+            ) is None:
                 return None
             arms.append(found)
         return refine(extreme("max" if side == UP else "min", arms or [ZERO]), self.facts)
@@ -166,7 +175,9 @@ class Bounder:
                 if body.flags & PARTIAL:
                     return None
                 body = refine(extreme("max", [ZERO, body]), self.facts)
-            return residual.open_sum(i, count, body, at) if i in body.free else multiply(count, body)
+            return (
+                residual.open_sum(i, count, body, at) if i in body.free else multiply(count, body)
+            )
         return None
 
 
@@ -182,7 +193,8 @@ def _subject(test: Atom) -> Poly:
 def _is_chain(p: Poly) -> bool:
     """Whether the guards nest, as in a run of early returns, so that the cases do not multiply."""
     guards = sorted(
-        ({min(a, negate(a)) for a, _ in monomial if a.is_condition} for monomial in p.terms), key=len
+        ({min(a, negate(a)) for a, _ in monomial if a.is_condition} for monomial in p.terms),
+        key=len,
     )
     flat = all(atom.op != "or" for atom in p.atoms())
     return flat and all(a <= b for a, b in zip(guards, guards[1:], strict=False))

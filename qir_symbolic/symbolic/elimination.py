@@ -35,7 +35,9 @@ def _normal(terms: dict[int, int], constant: int, strict: bool) -> Row:
         constant, strict = constant - strict, False
     else:
         divisor = math.gcd(divisor, constant) or 1
-    return Row(tuple(sorted((v, c // divisor) for v, c in terms.items())), constant // divisor, strict)
+    return Row(
+        tuple(sorted((v, c // divisor) for v, c in terms.items())), constant // divisor, strict
+    )
 
 
 def row(p: Poly, strict: bool = False) -> Row:
@@ -79,7 +81,9 @@ def contradictory(rows: Iterable[Row]) -> bool:
         if not sides:
             return False
         pending = []
-        one_sided = [r for above, below in sides.values() if not (above and below) for r in above or below]
+        one_sided = [
+            r for above, below in sides.values() if not (above and below) for r in above or below
+        ]
         for known in one_sided:
             tightest.pop(known.terms, None)
         if one_sided:

@@ -186,8 +186,13 @@ class Evaluator:
         op = atom.op
         if (special := _LAZY.get(op)) is not None:
             return special(self, atom, scope)
-        stored = {"table": 1, "write": 2}.get(op, len(atom.args))  # from here on, values that may go unread
-        args = [(self._poly if k < stored else self._carried)(arg, scope) for k, arg in enumerate(atom.args)]
+        stored = {"table": 1, "write": 2}.get(
+            op, len(atom.args)
+        )  # from here on, values that may go unread
+        args = [
+            (self._poly if k < stored else self._carried)(arg, scope)
+            for k, arg in enumerate(atom.args)
+        ]
         match op:
             case "ge" | "gt" | "eq" | "ne":
                 return int(holds(op, args[0]))
@@ -277,7 +282,9 @@ class Evaluator:
             raise UndefinedError("uses a loop's value from before the loop")
         while len(history) <= trips:
             self._step(system)
-            now = _Scope({i: len(history) - 1, **dict(zip(variables, history[-1], strict=True))}, scope)
+            now = _Scope(
+                {i: len(history) - 1, **dict(zip(variables, history[-1], strict=True))}, scope
+            )
             history.append([self._carried(update, now) for update in system.args[len(variables) :]])
             if any(type(x) is int and x.bit_length() > limits.NUMBER_BITS for x in history[-1]):
                 raise LimitError(

@@ -5,13 +5,26 @@ from __future__ import annotations
 from collections.abc import Iterator
 from fractions import Fraction
 
-from qir_symbolic.symbolic.functions import ratio, raise_to
+from qir_symbolic.symbolic.functions import raise_to, ratio
 from qir_symbolic.symbolic.logic import content
-from qir_symbolic.symbolic.terms import ZERO, Atom, Monomial, Number, Poly, collect, lift, term, total
+from qir_symbolic.symbolic.terms import (
+    ZERO,
+    Atom,
+    Monomial,
+    Number,
+    Poly,
+    collect,
+    lift,
+    term,
+    total,
+)
 
 _MOST_TERMS = 60
 _PRIME = (1 << 61) - 1
-_SMALL = [*(k * sign for k in range(1, 13) for sign in (1, -1)), *(Fraction(k, d) for d in (2, 3) for k in (1, -1))]
+_SMALL = [
+    *(k * sign for k in range(1, 13) for sign in (1, -1)),
+    *(Fraction(k, d) for d in (2, 3) for k in (1, -1)),
+]
 
 
 def common_part(p: Poly) -> tuple[Number, Monomial, Poly]:
@@ -87,6 +100,8 @@ def split(p: Poly) -> tuple[Poly, Poly] | None:
             return found
     if all(type(power) is int and 0 < power < 16 for monomial in p.terms for _, power in monomial):
         for x in p.atoms():
-            if any(dict(monomial).get(x, 0) > 1 for monomial in p.terms) and (found := _linear_factor(p, x)):
+            if any(dict(monomial).get(x, 0) > 1 for monomial in p.terms) and (
+                found := _linear_factor(p, x)
+            ):
                 return found
     return None

@@ -186,9 +186,7 @@ class Facts:
                     c, exponents[base] = c * b, exponents[base] - 1
             if not exponents:
                 rest += term(monomial, c)
-            elif c.denominator != 1 or not whole(tuple(others)):
-                return False
-            elif not all(map(self.nonnegative, exponents.values())):
+            elif c.denominator != 1 or not whole(tuple(others)) or not all(map(self.nonnegative, exponents.values())):
                 return False
         return is_integer(rest)
 
@@ -268,7 +266,11 @@ class Facts:
         elif not x.flags & PARTIAL or low != -INF:
             first, power = monomial[0]
             head = first.poly if type(power) is int and power > 1 else term(monomial[:1])
-            tail = multiply(x, raise_to(head, -1)) if head.atom is first and power != 1 else term(monomial[1:])
+            tail = (
+                multiply(x, raise_to(head, -1))
+                if head.atom is first and power != 1
+                else term(monomial[1:])
+            )
             # McCormick: a product of two distances from a limit is not negative.
             for a in self._distances(head) if tail != ONE else ():
                 found += [(a * b, False) for b in self._distances(tail)]

@@ -302,7 +302,9 @@ def extreme(op: str, values: Iterable[Poly]) -> Poly:
             kept.append(value)
     if len(kept) == 1:
         return kept[0]
-    shared = Poly({m: c for m, c in kept[0].terms.items() if all(v.terms.get(m) == c for v in kept)})
+    shared = Poly(
+        {m: c for m, c in kept[0].terms.items() if all(v.terms.get(m) == c for v in kept)}
+    )
     kept = [value - shared for value in kept]
     scale = content(c for value in kept for c in value.terms.values())
     if scale > 1 and scale.denominator == 1:

@@ -85,7 +85,9 @@ def _power(x: Interval, exponent: Number) -> Interval:
         low, high = _power(x, -exponent)
         if low < 0 <= high or high == 0:
             return ANYTHING
-        near, far = (0 if isinstance(e, float) else Fraction(1) / e if e else INF for e in (high, low))
+        near, far = (
+            0 if isinstance(e, float) else Fraction(1) / e if e else INF for e in (high, low)
+        )
         return near, far
     if low >= 0 or type(exponent) is not int:
         return _root(max(low, 0), exponent)[0], _root(max(high, 0), exponent)[1]
@@ -142,7 +144,9 @@ class Ranges:
             return _around(_CONSTANTS[atom.data])
         if op == "unknown":
             low, high = limits_of(atom)
-            return -INF if low is None else self.of(low)[0], INF if high is None else self.of(high)[1]
+            return -INF if low is None else self.of(low)[0], INF if high is None else self.of(high)[
+                1
+            ]
         if op == "apply" and atom.data in ("sin", "cos", "tanh", "erf"):
             return -1, 1
         if op == "apply" and atom.data.startswith("bit"):

@@ -53,7 +53,9 @@ class Named:
     def replace(self, atom: Atom, value: Poly, keep: Atom) -> None:
         change = Substitution({atom: value})
         self.formulas = {key: change(p) for key, p in self.formulas.items()}
-        self.definitions = {own: p if own is keep else change(p) for own, p in self.definitions.items()}
+        self.definitions = {
+            own: p if own is keep else change(p) for own, p in self.definitions.items()
+        }
 
     def inputs(self) -> frozenset[Atom]:
         return frozenset(self.definitions).union(*(p.free for p in self.everything()))
@@ -72,7 +74,12 @@ class Named:
         return ordered
 
 
-def name_parts(formulas: Mapping[str, Poly], variables: Mapping[Poly, str], taken: Iterable[str], effort: int = 1) -> Named:
+def name_parts(
+    formulas: Mapping[str, Poly],
+    variables: Mapping[Poly, str],
+    taken: Iterable[str],
+    effort: int = 1,
+) -> Named:
     named = Named(dict(formulas), set(taken))
     if sum(p.size for p in formulas.values()) < _LARGEST_TO_REWRITE * effort:
         _source_variables(named, variables)
@@ -106,16 +113,26 @@ def _length(polys: Iterable[Poly]) -> int:
 
 def _clipped_ranges(named: Named, least_saving: int = 3) -> None:
     """Write max(0, a - b) as a - min(a, b), where (min - a)*(min - b) = 0 then shortens things."""
-    for atom in [a for a in walk(named.formulas.values()) if a.op == "max" and len(a.args) == 2][:4]:
+    for atom in [a for a in walk(named.formulas.values()) if a.op == "max" and len(a.args) == 2][
+        :4
+    ]:
         gap = atom.args[1] - atom.args[0]
         best, chosen = _length(named.formulas.values()) - least_saving, None
         for b in (x for x in gap.atoms() if abs(gap.terms.get(((x, 1),), 0)) == 1):
             high = atom.args[gap.terms[((b, 1),)] < 0]
             a = 2 * high - atom.args[0] - atom.args[1] + b.poly
             t = fresh("t")
-            trial = {key: _reduced(substitute(p, {atom: high + b.poly - t.poly}), t, a, b) for key, p in named.formulas.items()}
-            if (length := _length(substitute(p, {t: minimum(a, b.poly)}) for p in trial.values())) < best:
-                best, chosen = length, {key: substitute(p, {t: minimum(a, b.poly)}) for key, p in trial.items()}
+            trial = {
+                key: _reduced(substitute(p, {atom: high + b.poly - t.poly}), t, a, b)
+                for key, p in named.formulas.items()
+            }
+            if (
+                length := _length(substitute(p, {t: minimum(a, b.poly)}) for p in trial.values())
+            ) < best:
+                best, chosen = (
+                    length,
+                    {key: substitute(p, {t: minimum(a, b.poly)}) for key, p in trial.items()},
+                )
         named.formulas = chosen or named.formulas
 
 
@@ -129,7 +146,9 @@ def unclipped(formulas: Sequence[Poly]) -> list[Poly]:
 
 def _reduced(p: Poly, t: Atom, a: Poly, b: Atom) -> Poly:
     for _ in range(8):
-        mixed = Poly({m: c for m, c in p.terms.items() if min(dict(m).get(t, 0), dict(m).get(b, 0)) >= 1})
+        mixed = Poly(
+            {m: c for m, c in p.terms.items() if min(dict(m).get(t, 0), dict(m).get(b, 0)) >= 1}
+        )
         if not mixed.terms or b in a.free:
             break
         p -= mixed * term(tuple(sorted([(t, -1), (b, -1)]))) * (t.poly - a) * (b.poly - t.poly)
@@ -170,8 +189,16 @@ def _repeated(named: Named) -> None:
     for p in named.everything():
         visit(p)
     inputs = named.inputs()
-    wanted = [a for a in walk(named.everything()) if a.op in _NAMEABLE and uses[a] > 1 and a.free <= inputs]
-    wanted = [a for a in wanted if a.size * uses[a] > _LONG + 2 and a.op != "log2" and not a.flags & PARTIAL]
+    wanted = [
+        a
+        for a in walk(named.everything())
+        if a.op in _NAMEABLE and uses[a] > 1 and a.free <= inputs
+    ]
+    wanted = [
+        a
+        for a in wanted
+        if a.size * uses[a] > _LONG + 2 and a.op != "log2" and not a.flags & PARTIAL
+    ]
     images: dict[Atom, Poly] = {}
     change = Substitution({})
     for number, atom in enumerate(wanted, 1):

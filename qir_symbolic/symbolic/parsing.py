@@ -86,7 +86,9 @@ def _value(node: ast.expr, names: Mapping[str, Poly]) -> Poly:
             return join(*(_value(part, names) for part in node.values))
         case ast.Compare() if all(type(op) in _TESTS for op in node.ops):
             sides = [_value(side, names) for side in (node.left, *node.comparators)]
-            tests = (_TESTS[type(op)](a, b) for op, a, b in zip(node.ops, sides, sides[1:], strict=False))
+            tests = (
+                _TESTS[type(op)](a, b) for op, a, b in zip(node.ops, sides, sides[1:], strict=False)
+            )
             return logic.bracket(logic.all_of(tests))
         case ast.Call(func=ast.Name(id="Piecewise"), keywords=[]):
             result = ZERO
@@ -96,7 +98,9 @@ def _value(node: ast.expr, names: Mapping[str, Poly]) -> Poly:
                 value, test = (_value(part, names) for part in piece.elts)
                 result = f.choose(as_condition(test), value, result)
             return result
-        case ast.Call(func=ast.Name(id="Sum"), args=[body, ast.Tuple(elts=[ast.Name(id=name), first, last])]):
+        case ast.Call(
+            func=ast.Name(id="Sum"), args=[body, ast.Tuple(elts=[ast.Name(id=name), first, last])]
+        ):
             i, low = index(), _value(first, names)
             count = _value(last, names) + 1 - low
             return residual.open_sum(i, count, _value(body, {**names, name: i.poly + low}), None)

@@ -38,7 +38,9 @@ def _largest(body: Poly, i: Atom, low: Poly, high: Poly, facts: Facts, depth: in
         before_last = inside.assume(lt(i.poly + 1, high))
         ends = [x for x, sign in ((high - 1, 1), (low, -1)) if before_last.nonnegative(rise * sign)]
         if ends:
-            pieces.append(bracket(some) * refine(substitute(value, {i: ends[0]}), facts.assume(some)))
+            pieces.append(
+                bracket(some) * refine(substitute(value, {i: ends[0]}), facts.assume(some))
+            )
         else:
             pieces.append(_split(value, i, low, high, facts, depth) if depth < _DEEPEST else None)
     return None if None in pieces else maximum(*(piece or ZERO for piece in pieces))
@@ -58,7 +60,10 @@ def _split(body: Poly, i: Atom, low: Poly, high: Poly, facts: Facts, depth: int)
             if (spans := solve(case, i, facts)) is None:
                 return None
             for span in spans:
-                ends = refine(maximum(low, *span.lows), facts), refine(minimum(high, *span.highs), facts)
+                ends = (
+                    refine(maximum(low, *span.lows), facts),
+                    refine(minimum(high, *span.highs), facts),
+                )
                 if (found := _largest(arm, i, *ends, facts.assume(span.guard), depth + 1)) is None:
                     return None
                 pieces.append(bracket(span.guard) * found)

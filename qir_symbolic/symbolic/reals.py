@@ -36,6 +36,8 @@ def real_constant(x: float, single: bool = False) -> Poly:
         return lift(rational(x, single))
     for unit, size in _UNITS:
         near = Fraction(x / size).limit_denominator(4096)
-        if abs(near.numerator) < 100_000 and abs(float(near) * size - x) <= math.ulp(x) * (size != 1):
+        if abs(near.numerator) < 100_000 and abs(float(near) * size - x) <= math.ulp(x) * (
+            size != 1
+        ):
             return unit * near
     return lift(rational(x))

@@ -12,7 +12,9 @@ from qir_symbolic.symbolic.rewrite import as_condition, map_atoms, rebuild, subs
 from qir_symbolic.symbolic.terms import Atom, Poly, collect, lift, term, total
 
 # Code under these runs at other points than the one that the facts describe.
-_SEALED = frozenset({"system", "search", "table", "write", "copy", "sweep", "shift", "either", "unknown"})
+_SEALED = frozenset(
+    {"system", "search", "table", "write", "copy", "sweep", "shift", "either", "unknown"}
+)
 
 
 def refine(p: Poly, facts: Facts) -> Poly:

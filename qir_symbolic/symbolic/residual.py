@@ -36,7 +36,9 @@ class Recursion:
 def open_sum(i: Atom, count: Poly, body: Poly, at: Location | None) -> Poly:
     """The sum of body(i) for 0 <= i < count."""
     integer, sign = is_integer(body), min(evident_sign(body), 1)
-    return make("sum", (count, body), (i, at), integer=integer, sign=sign, flags=SUM, binds=[i]).poly
+    return make(
+        "sum", (count, body), (i, at), integer=integer, sign=sign, flags=SUM, binds=[i]
+    ).poly
 
 
 def search(i: Atom, found: Atom, at: Location | None) -> Poly:
@@ -64,7 +66,9 @@ def state(of: Poly, position: int, trips: Poly) -> Poly:
 
 
 def call(function: Recursion, args: tuple[Poly, ...]) -> Poly:
-    return make("call", args, function, integer=function.integer, sign=function.sign, flags=CODE | PARTIAL).poly
+    return make(
+        "call", args, function, integer=function.integer, sign=function.sign, flags=CODE | PARTIAL
+    ).poly
 
 
 def origin(atom: Atom) -> Location | None:

@@ -6,7 +6,18 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from qir_symbolic.symbolic import arrays, functions, logic, residual, unknowns
-from qir_symbolic.symbolic.terms import CODE, ZERO, Atom, Monomial, Number, Poly, fresh, make, term, total
+from qir_symbolic.symbolic.terms import (
+    CODE,
+    ZERO,
+    Atom,
+    Monomial,
+    Number,
+    Poly,
+    fresh,
+    make,
+    term,
+    total,
+)
 
 _UNARY = {
     "floor": functions.floor,

@@ -57,7 +57,10 @@ def _safely(function: Callable[..., float], *args: float) -> float:
 def of_atom(atom: Atom) -> Sequence[float]:
     """NaN where there is no value, or none that is sure to agree with what the prover knows."""
     if atom.op in _FUNCTIONS:
-        return [_safely(_FUNCTIONS[atom.op], *args) for args in zip(*map(of_poly, atom.args), strict=True)]
+        return [
+            _safely(_FUNCTIONS[atom.op], *args)
+            for args in zip(*map(of_poly, atom.args), strict=True)
+        ]
     if atom.op in ("true", "false"):
         return [atom.op == "true"] * COUNT
     if atom.op in ("constant", "slack", "apply", "undefined"):
@@ -66,8 +69,12 @@ def of_atom(atom: Atom) -> Sequence[float]:
     if epsilon_of(atom):
         return [0.9 * 0.5 ** chance.uniform(0, 6) for _ in range(COUNT)]
     least = atom.sign - 1 if atom.sign else 0 if atom.op == "sum" else -2
-    values: list[float] = [least + int(chance.expovariate(0.4 if atom.sign == 1 else 0.15)) for _ in range(COUNT)]
-    for limit, pick in zip(limits_of(atom), (max, min), strict=True) if atom.op == "unknown" else ():
+    values: list[float] = [
+        least + int(chance.expovariate(0.4 if atom.sign == 1 else 0.15)) for _ in range(COUNT)
+    ]
+    for limit, pick in (
+        zip(limits_of(atom), (max, min), strict=True) if atom.op == "unknown" else ()
+    ):
         if limit is not None:
             values = [_safely(pick, *pair) for pair in zip(values, of_poly(limit), strict=True)]
     return values
@@ -79,7 +86,11 @@ def of_poly(p: Poly) -> Sequence[float]:
     for monomial, c in p.terms.items():
         product: Sequence[float] = [float(c) if abs(c) < _LARGEST else math.nan] * COUNT
         for atom, power in monomial:
-            values = of_atom(atom) if power == 1 else [_safely(math.pow, x, float(power)) for x in of_atom(atom)]
+            values = (
+                of_atom(atom)
+                if power == 1
+                else [_safely(math.pow, x, float(power)) for x in of_atom(atom)]
+            )
             product = list(map(operator.mul, product, values))
         result = list(map(operator.add, result, product))
     return result
@@ -90,5 +101,7 @@ def breaks(p: Poly, strict: bool, points: Sequence[int]) -> bool:
     if not points:
         return False
     values = of_poly(p)
-    exact_zero = strict and all(atom.integer and power > 0 for monomial in p.terms for atom, power in monomial)
+    exact_zero = strict and all(
+        atom.integer and power > 0 for monomial in p.terms for atom, power in monomial
+    )
     return any(values[k] < -_TOLERANCE or (exact_zero and values[k] == 0) for k in points)

@@ -17,7 +17,9 @@ def bound_sum(body: Poly, i: Atom, count: Poly, facts: Facts, at: Location | Non
     """At least the sum of body(i) for 0 <= i < count, and marked wherever it may be more."""
     inside = facts.assume(lt(i.poly, count))
     result = rest = ZERO
-    for monomial, factor in collect(refine(body, inside), lambda a: a.op == "min" and i in a.free).items():
+    for monomial, factor in collect(
+        refine(body, inside), lambda a: a.op == "min" and i in a.free
+    ).items():
         least = term(monomial).atom
         if least is None or not inside.nonnegative(factor):
             rest += term(monomial) * factor

@@ -67,7 +67,9 @@ def growth(monomial: Monomial, i: Atom) -> Poly | None:
     """r, if the monomial is a multiple of r^i."""
     rate = ONE
     for atom, outer in monomial:
-        line = linear(atom.args[1], i) if atom.op == "power" and i not in atom.args[0].free else None
+        line = (
+            linear(atom.args[1], i) if atom.op == "power" and i not in atom.args[0].free else None
+        )
         if line is None or (slope := line[0].number) is None:
             return None
         rate *= raise_to(atom.args[0], slope * outer)
@@ -112,7 +114,9 @@ def _above(p: Poly, strict: bool, i: Atom, facts: Facts) -> list[Span] | None:
             spans.append(Span(logic.all_of([guard, compare("gt" if strict else "ge", b)])))
             continue
         known = facts.assume(guard)
-        edge = _reaches(monomial, divide(-b, a) if side > 0 else divide(b, -a), strict == (side > 0), i)
+        edge = _reaches(
+            monomial, divide(-b, a) if side > 0 else divide(b, -a), strict == (side > 0), i
+        )
         edge = refine(edge, known)
         spans.append(Span(guard, lows=(edge,)) if side > 0 else Span(guard, highs=(edge,)))
     return [span for span in spans if span.guard is not FALSE]

@@ -69,12 +69,19 @@ def sum_closed(body: Poly, i: Atom, count: Poly, facts: Facts) -> tuple[Poly, Po
     whole_range, trips = Span(lows=(ZERO,), highs=(count,)), count.number
     short = type(trips) is int and trips <= limits.UNROLLED_TRIPS
     # A lookup in a table has a case for each entry: adding up the trips is then the shorter way.
-    listed = short and sum(atom.op in logic.COMPARISONS for atom in walk([body], lambda a: i in a.free)) > 3
+    listed = (
+        short
+        and sum(atom.op in logic.COMPARISONS for atom in walk([body], lambda a: i in a.free)) > 3
+    )
     for rough, smooth in _by_rough_part(body, i).items():
         if not rough:
             closed.append(series(smooth, i, ZERO, count, facts))
             continue
-        if listed or any(atom.flags & OPEN and i in atom.free for atom in walk([term(rough)]) if atom.op not in _TRANSPARENT):
+        if listed or any(
+            atom.flags & OPEN and i in atom.free
+            for atom in walk([term(rough)])
+            if atom.op not in _TRANSPARENT
+        ):
             rest.append(term(rough) * smooth)
             continue
         for scale, piece in _factored(term(rough) * smooth, i):
@@ -84,7 +91,9 @@ def sum_closed(body: Poly, i: Atom, count: Poly, facts: Facts) -> tuple[Poly, Po
                 rest.append(scale * piece)
     left = total(rest)
     if left.terms and short:
-        closed += [refine(substitute(left, {i: lift(trip)}), facts) for trip in range(int(count.constant))]
+        closed += [
+            refine(substitute(left, {i: lift(trip)}), facts) for trip in range(int(count.constant))
+        ]
         left = ZERO
     return total(closed), left
 
@@ -207,7 +216,9 @@ class _Summer:
             return series(body, i, low, high, facts)
         for a in span.lows:
             if a + 1 in span.highs:
-                alone = logic.all_of([*(ge(a, x) for x in span.lows), *(lt(a, x) for x in span.highs)])
+                alone = logic.all_of(
+                    [*(ge(a, x) for x in span.lows), *(lt(a, x) for x in span.highs)]
+                )
                 return bracket(facts.decide(alone)) * substitute(body, {i: a})
         if i not in body.free:
             return multiply(body, refine(maximum(ZERO, high - low), facts))
@@ -251,7 +262,9 @@ class _Summer:
             tuple(ceiling((x - r) * Fraction(1, size)) for x in ends)
             for ends in (span.lows, span.highs)
         )
-        return self.over(substitute(body, {i: j.poly * size + r}), j, Span(TRUE, lows, highs), facts)
+        return self.over(
+            substitute(body, {i: j.poly * size + r}), j, Span(TRUE, lows, highs), facts
+        )
 
     def _blocks(
         self, body: Poly, i: Atom, span: Span, facts: Facts, atoms: list[Atom], u: Poly, m: Poly
@@ -280,7 +293,9 @@ class _Summer:
 
         ordered = facts.assume(ge(blocks[1], blocks[0]))
         whole_blocks = self.over(up_to(body, m), q, Span(TRUE, (blocks[0],), (blocks[1],)), ordered)
-        head, tail = (up_to(substitute(body, {q: b}), x) for b, x in zip(blocks, rests, strict=True))
+        head, tail = (
+            up_to(substitute(body, {q: b}), x) for b, x in zip(blocks, rests, strict=True)
+        )
         return whole_blocks - head + tail
 
 

@@ -17,7 +17,9 @@ def _rewriter(step: Callable[[Atom, tuple[Poly, ...]], Poly]) -> Callable[[Poly]
 
     def image(atom: Atom) -> Poly:
         if atom not in done:
-            done[atom] = step(atom, tuple(map(rewrite, atom.args))) if atom.flags & OPEN else atom.poly
+            done[atom] = (
+                step(atom, tuple(map(rewrite, atom.args))) if atom.flags & OPEN else atom.poly
+            )
         return done[atom]
 
     def rewrite(p: Poly) -> Poly:
@@ -32,7 +34,9 @@ def without_idle_parameters(functions: Sequence[Recursion]) -> Callable[[Poly], 
     while True:
         lean = {function: dataclasses.replace(function) for function in functions}
 
-        def step(atom: Atom, args: tuple[Poly, ...], lean: dict[Recursion, Recursion] = lean) -> Poly:
+        def step(
+            atom: Atom, args: tuple[Poly, ...], lean: dict[Recursion, Recursion] = lean
+        ) -> Poly:
             if atom.op == "call" and atom.data in lean:
                 return residual.call(lean[atom.data], tuple(args[k] for k in used[atom.data]))
             return rebuild(atom, args)
@@ -41,7 +45,9 @@ def without_idle_parameters(functions: Sequence[Recursion]) -> Callable[[Poly], 
         for function, new in lean.items():
             new.body = rewrite(function.body)
             new.parameters = tuple(function.parameters[k] for k in used[function])
-        needed = {f: [k for k, p in enumerate(f.parameters) if p in lean[f].body.free] for f in functions}
+        needed = {
+            f: [k for k, p in enumerate(f.parameters) if p in lean[f].body.free] for f in functions
+        }
         if needed == used:
             return rewrite
         used = needed
@@ -56,11 +62,16 @@ def unifier() -> Callable[[Poly], Poly]:
         new = result.atom
         if new is None or new.op not in ("sum", "search", "system"):
             return result
-        earlier = seen.setdefault((new.op, new.free, new.size, len(new.args), residual.origin(new)), [])
+        earlier = seen.setdefault(
+            (new.op, new.free, new.size, len(new.args), residual.origin(new)), []
+        )
         for old in earlier:
             pairs = list(zip(bound_by(new), bound_by(old), strict=True))
             renamed = Substitution({mine: theirs.poly for mine, theirs in pairs})
-            if all(a.data[:3] == b.data[:3] for a, b in pairs) and tuple(map(renamed, new.args)) == old.args:
+            if (
+                all(a.data[:3] == b.data[:3] for a, b in pairs)
+                and tuple(map(renamed, new.args)) == old.args
+            ):
                 return old.poly
         earlier.append(new)
         return result

@@ -14,7 +14,17 @@ from qir_symbolic.symbolic.epsilons import epsilon_of
 from qir_symbolic.symbolic.factoring import common_part, split
 from qir_symbolic.symbolic.functions import LN2, E, ceiling
 from qir_symbolic.symbolic.rewrite import bound_by, substitute
-from qir_symbolic.symbolic.terms import ZERO, Atom, Monomial, Number, Poly, collect, lift, partition, term, whole
+from qir_symbolic.symbolic.terms import (
+    ZERO,
+    Atom,
+    Monomial,
+    Number,
+    Poly,
+    collect,
+    lift,
+    partition,
+    whole,
+)
 
 _MOST_TO_REARRANGE = 80
 
@@ -59,7 +69,10 @@ def product(factors: list[Node], scale: Number = 1) -> Node:
         else:
             flat.append(factor)
     for twin in [factor for factor, times in Counter(flat).items() if times > 1]:
-        flat = [*(f for f in flat if f is not twin), Node("power", (twin, number(flat.count(twin))))]
+        flat = [
+            *(f for f in flat if f is not twin),
+            Node("power", (twin, number(flat.count(twin)))),
+        ]
     if not flat or (len(flat) == 1 and scale == 1):
         return flat[0] if flat else number(scale)
     return Node("multiply", tuple(sorted(flat, key=_rank)), scale)
@@ -106,12 +119,24 @@ class Builder:
             # The smallest of the commonest tests goes outside: it may be what guards the others.
             test = min(tests, key=lambda c: (-tests[c] - tests[logic.negate(c)], c.size, c))
             groups = collect(rest, lambda atom, c=test: atom in (c, logic.negate(c)))  # type: ignore[misc]
-            yes, no, rest = (groups.get(key, ZERO) for key in (((test, 1),), ((logic.negate(test), 1),), ()))
-            if not parts and no.terms and len(rest.terms) < 3 and not any(a.is_condition for a in rest.atoms()):
+            yes, no, rest = (
+                groups.get(key, ZERO) for key in (((test, 1),), ((logic.negate(test), 1),), ())
+            )
+            if (
+                not parts
+                and no.terms
+                and len(rest.terms) < 3
+                and not any(a.is_condition for a in rest.atoms())
+            ):
                 yes, no, rest = yes + rest, no + rest, ZERO
             inner = self.tree(yes)
             shown = self.condition(test)
-            if not no.terms and inner.op == "cases" and inner.args[2].data == 0 and not inner.args[0].op == "or":
+            if (
+                not no.terms
+                and inner.op == "cases"
+                and inner.args[2].data == 0
+                and not inner.args[0].op == "or"
+            ):
                 if not any(atom.is_condition and atom.flags for atom in yes.atoms()):
                     more = inner.args[0].args if inner.args[0].op == "and" else inner.args[:1]
                     shown, inner = Node("and", (shown, *more)), inner.args[1]
@@ -122,7 +147,12 @@ class Builder:
         if len(p.terms) < 2:
             return self._term(*next(iter(p.terms.items()))) if p.terms else number(0)
         scale, shared, rest = common_part(p)
-        flat = addition([self._term(m, c) for m, c in sorted(p.terms.items(), key=lambda t: (-_degree(t[0]), t[0]))])
+        flat = addition(
+            [
+                self._term(m, c)
+                for m, c in sorted(p.terms.items(), key=lambda t: (-_degree(t[0]), t[0]))
+            ]
+        )
         if len(p.terms) > _MOST_TO_REARRANGE:
             return flat
         if found := split(rest):
@@ -132,7 +162,10 @@ class Builder:
             return product([self.tree(rest), self._term(shared, 1)], scale)
         # Terms are grouped by the epsilon or logarithm that they multiply, before all else.
         counts = Counter(atom for monomial in p.terms for atom, _ in monomial)
-        pivots = sorted((a for a in counts if counts[a] > 1), key=lambda a: (not _leads(a), -counts[a], -a.size, a))
+        pivots = sorted(
+            (a for a in counts if counts[a] > 1),
+            key=lambda a: (not _leads(a), -counts[a], -a.size, a),
+        )
         options = [] if pivots and _leads(pivots[0]) else [flat]
         if scale != 1 and options:
             options.insert(0, product([self.tree(rest)], scale))
@@ -162,12 +195,16 @@ class Builder:
             factors.append(self._power(Node("call", (number(2),), "log"), left))
         for base, exponent in exponents.items():
             b = base.number
-            while type(b) is int and b > 1 and c.denominator % b == 0 and abs(exponent.constant) < 3:
+            while (
+                type(b) is int and b > 1 and c.denominator % b == 0 and abs(exponent.constant) < 3
+            ):
                 c, exponent = c * b, exponent - 1
             if base == E:
                 factors.append(Node("call", (self.tree(exponent),), "exp"))
             elif all(k < 0 for k in exponent.terms.values()):
-                factors.append(self._power(Node("power", (self.tree(base), self.tree(-exponent))), -1))
+                factors.append(
+                    self._power(Node("power", (self.tree(base), self.tree(-exponent))), -1)
+                )
             else:
                 factors.append(Node("power", (self.tree(base), self.tree(exponent))))
         return product(factors, c)
@@ -179,7 +216,9 @@ class Builder:
 
     def condition(self, c: Atom) -> Node:
         if c.op in ("and", "or"):
-            return Node(c.op, tuple(map(self.condition, sorted(logic.parts(c), key=lambda p: (p.flags, p)))))
+            return Node(
+                c.op, tuple(map(self.condition, sorted(logic.parts(c), key=lambda p: (p.flags, p))))
+            )
         p = c.args[0] if c.args else lift(-(c is logic.FALSE))
         left = Poly({m: k for m, k in p.terms.items() if k > 0 and m})
         sign = {"gt": ">", "eq": "==", "ne": "!="}.get(c.op, ">=")
@@ -187,7 +226,12 @@ class Builder:
             flipped = sign.replace(">", "<")
             return Node("compare", (self.tree(p.constant - p), number(p.constant)), flipped)
         right = left - p
-        if sign == ">=" and right.constant == 1 and right.number is None and logic.gt(left, right - 1) is c:
+        if (
+            sign == ">="
+            and right.constant == 1
+            and right.number is None
+            and logic.gt(left, right - 1) is c
+        ):
             sign, right = ">", right - 1
         return Node("compare", (self.tree(left), self.tree(right)), sign)
 
@@ -213,7 +257,12 @@ class Builder:
             if lowered != atom.args[0] and ceiling(lowered) == atom.poly:
                 return Node("call", (self.tree(lowered),), "ceiling")
         args = tuple(map(self.tree, atom.args))
-        if op in ("min", "max") and len(args) == 2 and atom.args[0] == -atom.args[1] and op == "max":
+        if (
+            op in ("min", "max")
+            and len(args) == 2
+            and atom.args[0] == -atom.args[1]
+            and op == "max"
+        ):
             return Node("call", (min(args, key=lambda arg: (arg.negative, arg.size)),), "abs")
         if op in ("floor", "ceiling", "min", "max", "mod", "log2"):
             return Node("call", args, op)

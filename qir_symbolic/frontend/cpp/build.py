@@ -28,7 +28,11 @@ _EARLY = """namespace qadf::entry { void start_early(); static const int started
 
 
 def can_jit() -> bool:
-    return sys.platform == "linux" and platform.machine() == "x86_64" and platform.libc_ver()[0] == "glibc"
+    return (
+        sys.platform == "linux"
+        and platform.machine() == "x86_64"
+        and platform.libc_ver()[0] == "glibc"
+    )
 
 
 def commands(ready: Prepared, scratch: Path, synthesis: str) -> Iterator[list[str]]:
@@ -38,13 +42,17 @@ def commands(ready: Prepared, scratch: Path, synthesis: str) -> Iterator[list[st
     for source in ready.sources:
         text = shared + _EARLY + source.rewritten["run"]
         if ENTRY in source.rewritten["run"]:
-            text += "#undef main\nvoid qadf::entry::start_early() { start(); }\n" + _START.format(entry=ENTRY)
+            text += "#undef main\nvoid qadf::entry::start_early() { start(); }\n" + _START.format(
+                entry=ENTRY
+            )
         files.append(scratch / f"{source.stem}.run.cpp")
         files[-1].write_text(text, encoding="utf-8")
     if can_jit():
         options = ["-c", "-emit-llvm", "-fno-threadsafe-statics"]
         for source, file in zip(ready.sources, files, strict=True):
-            process = toolchain.start_clang([*source.running, *source.own, *options, file, "-o", f"{file}.bc"])
+            process = toolchain.start_clang(
+                [*source.running, *source.own, *options, file, "-o", f"{file}.bc"]
+            )
             toolchain.finish(process, str(source.path))
         yield [sys.executable, "-P", jit.__file__, *(f"{file}.bc" for file in files)]
     compiler = shutil.which(os.environ.get("CXX", "c++"))
@@ -64,11 +72,22 @@ def commands(ready: Prepared, scratch: Path, synthesis: str) -> Iterator[list[st
 
 def _link(ready: Prepared, files: list[Path], compiler: list[str], scratch: Path) -> str:
     for source, file in zip(ready.sources, files, strict=True):
-        flags = [f"-std={source.flags.std}", "-O3", "-w", "-ffp-contract=off", *source.flags.language, *source.own]
-        toolchain.finish(toolchain.start([*compiler, *flags, "-c", file, "-o", f"{file}.o"]), str(source.path))
+        flags = [
+            f"-std={source.flags.std}",
+            "-O3",
+            "-w",
+            "-ffp-contract=off",
+            *source.flags.language,
+            *source.own,
+        ]
+        toolchain.finish(
+            toolchain.start([*compiler, *flags, "-c", file, "-o", f"{file}.o"]), str(source.path)
+        )
     program, name = str(scratch / "program.exe"), str(ready.sources[0].path)
     try:
-        toolchain.finish(toolchain.start([*compiler, *(f"{file}.o" for file in files), "-o", program]), name)
+        toolchain.finish(
+            toolchain.start([*compiler, *(f"{file}.o" for file in files), "-o", program]), name
+        )
     except Error as error:
         missing = re.search(r"undefined (?:reference to `|symbol: )([^'\n]+)", error.message)
         if missing is None:

@@ -16,7 +16,15 @@ from qir_symbolic.frontend.cpp.prepare import Prepared, Source, prepare
 from qir_symbolic.frontend.program import Program, Request
 from qir_symbolic.frontend.text import normalise, read_source
 
-_TO_IR = ["-S", "-emit-llvm", "-O0", "-Xclang", "-disable-O0-optnone", "-Xclang", "-disable-llvm-passes"]
+_TO_IR = [
+    "-S",
+    "-emit-llvm",
+    "-O0",
+    "-Xclang",
+    "-disable-O0-optnone",
+    "-Xclang",
+    "-disable-llvm-passes",
+]
 _TO_IR += ["-fno-discard-value-names", "-gline-tables-only", "-fdebug-compilation-dir=."]
 _TO_IR += ["-fno-threadsafe-statics"]
 # The standard library and its runtime, in the Itanium ABI.
@@ -30,7 +38,9 @@ class _OurHeaders:
 
 
 @contextmanager
-def prepared(request: Request, meanwhile: Callable[[], None] = lambda: None) -> Iterator[tuple[Prepared, Path]]:
+def prepared(
+    request: Request, meanwhile: Callable[[], None] = lambda: None
+) -> Iterator[tuple[Prepared, Path]]:
     """The rewritten sources, and a scratch folder that lasts as long as they are needed."""
     paths = list({path.resolve(): path for path in request.paths}.values())
     with tempfile.TemporaryDirectory(prefix="qir-symbolic-") as scratch:
@@ -51,7 +61,11 @@ def prepared(request: Request, meanwhile: Callable[[], None] = lambda: None) -> 
 def compile_program(request: Request, meanwhile: Callable[[], None] = lambda: None) -> Program:
     with prepared(request, meanwhile) as (ready, scratch), ExitStack() as running:
         modules: dict[str, list[str]] = {"cost": [], "error": []}
-        files = {f"{s.stem}.marked.cpp": s.rewritten["marked"] for s in ready.sources if request.mark_calls}
+        files = {
+            f"{s.stem}.marked.cpp": s.rewritten["marked"]
+            for s in ready.sources
+            if request.mark_calls
+        }
         for source in ready.sources:
             jobs = {}
             for purpose in modules:
@@ -59,7 +73,9 @@ def compile_program(request: Request, meanwhile: Callable[[], None] = lambda: No
                 files[name] = source.rewritten[purpose]
                 (scratch / name).write_text(files[name], encoding="utf-8")
                 output = scratch / f"{name}.ll"
-                process = toolchain.start_clang([*source.arguments, *_TO_IR, scratch / name, "-o", output])
+                process = toolchain.start_clang(
+                    [*source.arguments, *_TO_IR, scratch / name, "-o", output]
+                )
                 running.callback(process.kill)
                 jobs[purpose] = process, output
             meanwhile()

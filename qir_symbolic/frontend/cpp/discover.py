@@ -32,7 +32,9 @@ class Definition:
 
     @property
     def is_template(self) -> bool:
-        return any(c.kind in _TEMPLATES or c.kind == Kind.FUNCTION_TEMPLATE for c in _outward(self.cursor))
+        return any(
+            c.kind in _TEMPLATES or c.kind == Kind.FUNCTION_TEMPLATE for c in _outward(self.cursor)
+        )
 
 
 @dataclass
@@ -46,7 +48,8 @@ class Findings:
 
 def has_mark(cursor: Cursor, mark: str) -> bool:
     return cursor.has_attrs() and any(
-        child.kind == Kind.ANNOTATE_ATTR and child.spelling == mark for child in cursor.get_children()
+        child.kind == Kind.ANNOTATE_ATTR and child.spelling == mark
+        for child in cursor.get_children()
     )
 
 
@@ -69,7 +72,9 @@ def discover(units: Sequence[Unit]) -> Findings:
         for cursor in unit.top_level():
             if cursor.kind.is_declaration():
                 _visit(cursor, unit, found)
-            elif cursor.kind == Kind.MACRO_DEFINITION and cursor.spelling.startswith("QADF_CUSTOM_"):
+            elif cursor.kind == Kind.MACRO_DEFINITION and cursor.spelling.startswith(
+                "QADF_CUSTOM_"
+            ):
                 replaced[-1].add(cursor.spelling)
     with_gates = [
         (unit, macros)
@@ -175,12 +180,20 @@ def find_entry(found: Findings, units: Sequence[Unit], wanted: str | None) -> De
     else:
         bare = wanted.replace(" ", "").removeprefix("::")
         choices = [d for d in everything if bare in (d.name, _signature(d).replace(" ", ""))]
-        choices = choices or [d for d in everything if d.name.endswith(f"::{bare.partition('<')[0]}")]
+        choices = choices or [
+            d for d in everything if d.name.endswith(f"::{bare.partition('<')[0]}")
+        ]
         choices = choices or [d for d in everything if d.name == bare.partition("<")[0]]
         if not choices:
             near = difflib.get_close_matches(wanted, [d.name for d in everything], 1)
-            remedy = f"did you mean --entry {near[0]}?" if near else "name a function that the files define"
-            raise Error(f"no function named '{wanted}' is defined", Location(units[0].path, 1, 1), remedy)
+            remedy = (
+                f"did you mean --entry {near[0]}?"
+                if near
+                else "name a function that the files define"
+            )
+            raise Error(
+                f"no function named '{wanted}' is defined", Location(units[0].path, 1, 1), remedy
+            )
     if len(choices) > 1:
         overloaded = len({d.name for d in choices}) < len(choices)
         names = [f"'{_signature(d)}'" if overloaded else d.name for d in choices]
@@ -201,4 +214,6 @@ def find_entry(found: Findings, units: Sequence[Unit], wanted: str | None) -> De
 
 
 def _signature(definition: Definition) -> str:
-    return definition.name + str(definition.cursor.displayname).removeprefix(definition.cursor.spelling)
+    return definition.name + str(definition.cursor.displayname).removeprefix(
+        definition.cursor.spelling
+    )

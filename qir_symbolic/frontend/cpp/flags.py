@@ -49,7 +49,11 @@ def _read(flags: Flags, folder: Path, words: list[str]) -> None:
         elif word in _PLAIN:
             flags.language.append(word)
         elif word.startswith("@"):
-            _read(flags, folder, shlex.split(decode(read_bytes(folder / word[1:]), word).replace("@", "")))
+            _read(
+                flags,
+                folder,
+                shlex.split(decode(read_bytes(folder / word[1:]), word).replace("@", "")),
+            )
         elif word in ("-include-pch", "-Xclang", "-o", "-MF", "-MT"):
             next(rest, "")
         elif option:
@@ -57,7 +61,9 @@ def _read(flags: Flags, folder: Path, words: list[str]) -> None:
             if option == "-include":
                 flags.forced.append(str(folder / value))
             else:
-                flags.words.append(option + (value if option in ("-D", "-U") else str(folder / value)))
+                flags.words.append(
+                    option + (value if option in ("-D", "-U") else str(folder / value))
+                )
 
 
 def flags_for(source: Path, request: Request) -> Flags:
@@ -78,10 +84,14 @@ def flags_for(source: Path, request: Request) -> Flags:
     if request.std is not None:
         flags.std = request.std if "++" in request.std else f"c++{request.std}"
         if not _STANDARD.fullmatch(flags.std):
-            raise UsageError(f"--std {request.std} is not supported", remedy="use c++17, c++20 or c++23")
+            raise UsageError(
+                f"--std {request.std} is not supported", remedy="use c++17, c++20 or c++23"
+            )
     flags.words += [f"-I{folder}" for folder in request.includes if folder]
     for define in request.defines:
         if not re.match(r"[^\W\d]\w*($|[=(])", define) or "\n" in define:
-            raise UsageError(f"-D {define!r} does not define a macro", remedy="write NAME or NAME=VALUE")
+            raise UsageError(
+                f"-D {define!r} does not define a macro", remedy="write NAME or NAME=VALUE"
+            )
         flags.words.append(f"-D{define}")
     return flags

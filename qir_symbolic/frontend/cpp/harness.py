@@ -27,7 +27,9 @@ def _spelled(of: Type) -> str:
 
 
 def _template(of: Type) -> str:
-    return qualified(of.get_declaration()).replace("__1::", "") if of.kind == TypeKind.RECORD else ""
+    return (
+        qualified(of.get_declaration()).replace("__1::", "") if of.kind == TypeKind.RECORD else ""
+    )
 
 
 @dataclass
@@ -48,7 +50,11 @@ class Harness:
         function = self.entry.cursor
         arguments = []
         inside = function.walk_preorder() if self.to_run else ()
-        mentioned = {c.spelling for c in inside if c.kind in (CursorKind.DECL_REF_EXPR, CursorKind.VARIABLE_REF)}
+        mentioned = {
+            c.spelling
+            for c in inside
+            if c.kind in (CursorKind.DECL_REF_EXPR, CursorKind.VARIABLE_REF)
+        }
         for position, argument in enumerate(function.get_arguments()):
             self.at, self.dont_care = location_of(argument), has_mark(argument, "qadf.dont_care")
             name = argument.spelling or f"argument{position + 1}"
@@ -84,14 +90,25 @@ class Harness:
 
     def _object(self, of: Type, name: str, depth: int) -> str:
         variable = f"qadf_{len(self.lines)}"
-        self.lines.append(f"auto& {variable} = qadf::entry::blank<{_spelled(of)}>({quoted(name or 'this')});")
+        self.lines.append(
+            f"auto& {variable} = qadf::entry::blank<{_spelled(of)}>({quoted(name or 'this')});"
+        )
         self._fill(f"std::addressof({variable})", of, name, depth)
         return variable
 
-    def _input(self, name: str, kind: str, least: int | None = None, most: int | None = None, bits: int = 64) -> str:
+    def _input(
+        self,
+        name: str,
+        kind: str,
+        least: int | None = None,
+        most: int | None = None,
+        bits: int = 64,
+    ) -> str:
         name = symbol_name(name, self.taken)
         self.taken.add(name)
-        self.parameters.append(Parameter(name, kind, self.at, self.dont_care, least, most, bits, self.used))
+        self.parameters.append(
+            Parameter(name, kind, self.at, self.dont_care, least, most, bits, self.used)
+        )
         return quoted(name)
 
     def _note_elements(self, element: Type, name: str) -> None:
@@ -107,12 +124,18 @@ class Harness:
         kind, label = of.kind, quoted(name)
 
         def emit(helper: str, *arguments: str, as_type: Type = of) -> None:
-            self.lines.append(f"qadf::entry::{helper}<{_spelled(as_type)}>({', '.join([place, *arguments])});")
+            self.lines.append(
+                f"qadf::entry::{helper}<{_spelled(as_type)}>({', '.join([place, *arguments])});"
+            )
 
         if kind == TypeKind.BOOL:
             emit("integer", self._input(name, "bool", 0, 1))
         elif kind == TypeKind.ENUM:
-            values = [c.enum_value for c in of.get_declaration().get_children() if c.kind == CursorKind.ENUM_CONSTANT_DECL]
+            values = [
+                c.enum_value
+                for c in of.get_declaration().get_children()
+                if c.kind == CursorKind.ENUM_CONSTANT_DECL
+            ]
             emit("integer", self._input(name, "enum", min([0, *values])))
         elif kind in _INTEGERS:
             bits, unsigned = 8 * of.get_size(), kind in _UNSIGNED
@@ -125,10 +148,24 @@ class Harness:
             self._pointer(place, of, name, depth)
         elif (template := _template(of)) == "qadf::Register":
             emit("construct", f"qadf_integer({self._input(f'{name}_size', 'integer', 0)})")
-        elif template in ("std::vector", "std::basic_string", "std::span", "std::basic_string_view", "qadf::Qubits"):
+        elif template in (
+            "std::vector",
+            "std::basic_string",
+            "std::span",
+            "std::basic_string_view",
+            "qadf::Qubits",
+        ):
             fixed = template == "std::span" and of.get_size() == 8
-            size = f"{_spelled(of)}::extent" if fixed else f"qadf_integer({self._input(f'{name}_size', 'integer', 0)})"
-            emit("container" if template in ("std::vector", "std::basic_string") else "view", label, size)
+            size = (
+                f"{_spelled(of)}::extent"
+                if fixed
+                else f"qadf_integer({self._input(f'{name}_size', 'integer', 0)})"
+            )
+            emit(
+                "container" if template in ("std::vector", "std::basic_string") else "view",
+                label,
+                size,
+            )
             if template == "qadf::Qubits":
                 self.unsized.append(name)
             elif "string" not in template:
@@ -138,7 +175,9 @@ class Harness:
             self._note_elements(element, name)
             if element.get_canonical().kind == TypeKind.INT:
                 count = of.get_size() // 4
-                self.lines.append(f"QADF_RUNNING(std::copy_n(qadf::entry::elements<int>({count}, {label}), {count}, (int*){place});)")
+                self.lines.append(
+                    f"QADF_RUNNING(std::copy_n(qadf::entry::elements<int>({count}, {label}), {count}, (int*){place});)"
+                )
         elif kind == TypeKind.RECORD and has_mark(of.get_declaration(), "qadf.epsilon"):
             emit("construct")
         elif self._is_plain_struct(of) and depth < _DEEPEST_MEMBER:
@@ -152,7 +191,9 @@ class Harness:
         if target.kind == TypeKind.FUNCTIONPROTO:
             self.opaque.append(name)
             return
-        single = of.kind in _REFERENCES or (target.kind == TypeKind.RECORD and target.get_size() > 0)
+        single = of.kind in _REFERENCES or (
+            target.kind == TypeKind.RECORD and target.get_size() > 0
+        )
         if single and depth < 2:
             value = f"std::addressof({self._object(target, name, depth + 1)})"
         else:
@@ -167,15 +208,25 @@ class Harness:
             return False
         virtual = any(method.is_virtual_method() for method in of.get_methods())
         bases = [(base.is_virtual_base(), base.type.get_canonical()) for base in of.get_bases()]
-        return of.get_size() > 0 and not virtual and all(not v and self._is_plain_struct(b) for v, b in bases)
+        return (
+            of.get_size() > 0
+            and not virtual
+            and all(not v and self._is_plain_struct(b) for v, b in bases)
+        )
 
     def _members(self, place: str, of: Type, name: str, depth: int) -> None:
         for base in of.get_bases():
             offset = base.get_base_offsetof(of.get_declaration()) // 8
-            self._members(f"qadf::entry::at({place}, {offset})", base.type.get_canonical(), name, depth)
+            self._members(
+                f"qadf::entry::at({place}, {offset})", base.type.get_canonical(), name, depth
+            )
         for member in of.get_fields():
             kind = member.type.get_canonical()
-            if not member.is_bitfield() and "(unnamed" not in kind.spelling and not member.is_anonymous():
+            if (
+                not member.is_bitfield()
+                and "(unnamed" not in kind.spelling
+                and not member.is_anonymous()
+            ):
                 inner = f"{name}_{member.spelling}" if name else member.spelling
                 spot = f"qadf::entry::at({place}, {member.get_field_offsetof() // 8})"
                 self._fill(spot, kind, inner, depth + 1)

@@ -34,14 +34,20 @@ def main(paths: list[str]) -> None:
         name = value.name
         if not value.is_declaration or name.startswith("llvm."):
             continue
-        if name in _MEMORY or (not name.startswith(("_Z", "__cxa_", "__gxx")) and hasattr(process, name)):
+        if name in _MEMORY or (
+            not name.startswith(("_Z", "__cxa_", "__gxx")) and hasattr(process, name)
+        ):
             target = ctypes.cast(getattr(process, _MEMORY.get(name, name)), ctypes.c_void_p).value
         elif name == "__cxa_atexit":
             target = ctypes.cast(process.getpid, ctypes.c_void_p).value  # nothing runs at exit
         elif value.global_value_type.is_function:
             target = ctypes.cast(give_up, ctypes.c_void_p).value
-        elif name.startswith(("_ZTI", "_ZTVN10__cxxabiv1")) or name.endswith(("error", "range", "argument")):
-            target = ctypes.addressof(nothing)  # only a throw would read these, and it gives up first
+        elif name.startswith(("_ZTI", "_ZTVN10__cxxabiv1")) or name.endswith(
+            ("error", "range", "argument")
+        ):
+            target = ctypes.addressof(
+                nothing
+            )  # only a throw would read these, and it gives up first
         else:
             os._exit(NEEDS_LINKER)
         llvm.add_symbol(name, target)

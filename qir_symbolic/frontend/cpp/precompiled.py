@@ -36,7 +36,11 @@ def cache_folder() -> Path:
 
 def _key(flags: Sequence[str], text: str) -> str:
     digest = hashlib.sha256(repr((flags, text)).encode(errors="replace"))
-    for path in (toolchain.zig(), Path(cindex.conf.get_filename()), *sorted(toolchain.MODEL.rglob("*.h"))):
+    for path in (
+        toolchain.zig(),
+        Path(cindex.conf.get_filename()),
+        *sorted(toolchain.MODEL.rglob("*.h")),
+    ):
         status = path.stat()
         digest.update(f"{status.st_size} {status.st_mtime_ns}".encode())
     return digest.hexdigest()[:24]

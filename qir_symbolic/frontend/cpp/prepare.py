@@ -66,11 +66,23 @@ def _rewrite(sources: list[Source], request: Request, scratch: Path) -> Prepared
 
     for source in sources:
         if request.to_run:
-            source.running = [*toolchain.base_flags(source.flags.std, analysis=False), *source.flags.language, "-O3"]
-            source.running += ["-include-pch", str(precompiled_header(source.running, [source.text], scratch))]
-        source.base += ["-include-pch", str(precompiled_header(source.base, [source.text], scratch))]
+            source.running = [
+                *toolchain.base_flags(source.flags.std, analysis=False),
+                *source.flags.language,
+                "-O3",
+            ]
+            source.running += [
+                "-include-pch",
+                str(precompiled_header(source.running, [source.text], scratch)),
+            ]
+        source.base += [
+            "-include-pch",
+            str(precompiled_header(source.base, [source.text], scratch)),
+        ]
     units = [parse.parse(s.path, s.text, s.flags, s.arguments) for s in sources]
-    texts = {file: text for unit in units for file, text in unit.texts.items() if unit.is_users(file)}
+    texts = {
+        file: text for unit in units for file, text in unit.texts.items() if unit.is_users(file)
+    }
     try:
         found = discover.discover(units)
         entry = discover.find_entry(found, units, request.entry)
@@ -81,8 +93,12 @@ def _rewrite(sources: list[Source], request: Request, scratch: Path) -> Prepared
     marks, sites = rewrite.marked_calls(found) if request.mark_calls else ([], [])
     harness = Harness(entry, set(found.epsilons), request.to_run)
     at = parse.location_of(entry.cursor)
-    call = f"#line 1 \"<entry>\"\n#include <qadf/epsilons.hpp>\n{harness.source()}"
-    pasted = re.sub(r"#include <(qadf/detail/entry.hpp)>", lambda m: (toolchain.INCLUDE / m[1]).read_text(), call)
+    call = f'#line 1 "<entry>"\n#include <qadf/epsilons.hpp>\n{harness.source()}'
+    pasted = re.sub(
+        r"#include <(qadf/detail/entry.hpp)>",
+        lambda m: (toolchain.INCLUDE / m[1]).read_text(),
+        call,
+    )
     if entry.name == "main":
         counters.append(rewrite.Edit(at.file, entry.cursor.extent.end.offset - 1, "return 0;"))
     for source, unit in zip(sources, units, strict=True):
@@ -96,7 +112,9 @@ def _rewrite(sources: list[Source], request: Request, scratch: Path) -> Prepared
         site_header = "#include <qadf/epsilons.hpp>\n" if marks and not annotated else ""
         for number, purpose in enumerate(("cost", "error"), 1):
             title = f"// The {purpose} source of {source.stem!a}: epsilons are inputs, and gates add to counters."
-            source.rewritten[purpose] = f"{title}\n#define QADF_ANALYSIS {number}\n{site_header}{body}"
+            source.rewritten[purpose] = (
+                f"{title}\n#define QADF_ANALYSIS {number}\n{site_header}{body}"
+            )
         source.rewritten["marked"] = site_header + rewrite.flatten(unit, marks, paste_ours=False)
         running = rewrite.flatten(unit, counters + marks, paste_ours=False)
         source.rewritten["run"] = site_header + running + (call if mine else "")
@@ -107,7 +125,9 @@ def _rewrite(sources: list[Source], request: Request, scratch: Path) -> Prepared
     return Prepared(sources, program, texts, found.declared)
 
 
-def prepare(sources: list[Source], request: Request, scratch: Path, meanwhile: Callable[[], None]) -> Prepared:
+def prepare(
+    sources: list[Source], request: Request, scratch: Path, meanwhile: Callable[[], None]
+) -> Prepared:
     """Run libclang in a child process where that is cheap, so that it can crash or be stopped."""
     if sys.platform != "linux":
         return _rewrite(sources, request, scratch)
@@ -134,7 +154,9 @@ def prepare(sources: list[Source], request: Request, scratch: Path, meanwhile: C
             meanwhile()
             if not select.select([pipe], [], [], limits.seconds_left())[0]:
                 raise LimitError(
-                    "the compiler did not finish within the time limit", Location(name), "raise --time-limit"
+                    "the compiler did not finish within the time limit",
+                    Location(name),
+                    "raise --time-limit",
                 )
             data = pipe.read()
     finally:

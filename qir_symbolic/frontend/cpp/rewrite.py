@@ -110,11 +110,26 @@ def marked_calls(found: Findings) -> tuple[list[Edit], list[tuple[str, Location]
         span, file = cursor.extent, file_of(cursor)
         marked = cursor.kind == Kind.CALL_EXPR and _may_declare(cursor, is_statement)
         text = _text(unit, cursor) if marked else b""
-        name = text.partition(b"(")[0].partition(b"<")[0].decode().replace("::", ".").replace("->", ".")
+        name = (
+            text.partition(b"(")[0]
+            .partition(b"<")[0]
+            .decode()
+            .replace("::", ".")
+            .replace("->", ".")
+        )
         name = name.rpartition(".")[2].strip()
         # A call that a macro wrote has the macro's text, not its own.
-        marked = marked and text.endswith(b")") and name.isidentifier() and (file, span.start.offset) not in seen
-        marked = marked and cursor.spelling in (name, "operator()", "") and (file, span.start.offset) not in macros
+        marked = (
+            marked
+            and text.endswith(b")")
+            and name.isidentifier()
+            and (file, span.start.offset) not in seen
+        )
+        marked = (
+            marked
+            and cursor.spelling in (name, "operator()", "")
+            and (file, span.start.offset) not in macros
+        )
         if marked:
             seen.add((file, span.start.offset))
             edits.append(Edit(file, span.start.offset, f"(::qadf::detail::Site({len(sites)}), "))

@@ -52,7 +52,11 @@ def base_flags(std: str, *, analysis: bool) -> list[str]:
 
 def clean_environment() -> dict[str, str]:
     """Ours, less the variables that would give Clang headers that libclang's flags do not."""
-    return {k: v for k, v in os.environ.items() if not re.fullmatch(r"CPATH|\w+_INCLUDE_PATH|CCC_\w+", k)}
+    return {
+        k: v
+        for k, v in os.environ.items()
+        if not re.fullmatch(r"CPATH|\w+_INCLUDE_PATH|CCC_\w+", k)
+    }
 
 
 def start(arguments: Sequence[str | Path]) -> subprocess.Popen[str]:
@@ -67,7 +71,9 @@ def start(arguments: Sequence[str | Path]) -> subprocess.Popen[str]:
             env=clean_environment(),
         )
     except OSError as fault:
-        raise Error(f"cannot start the compiler: {fault}", remedy="reinstall qir-symbolic") from None
+        raise Error(
+            f"cannot start the compiler: {fault}", remedy="reinstall qir-symbolic"
+        ) from None
 
 
 def start_clang(arguments: Sequence[str | Path]) -> subprocess.Popen[str]:
@@ -80,7 +86,9 @@ def finish(process: subprocess.Popen[str], source: str) -> str:
         output, messages = process.communicate(timeout=limits.seconds_left())
     except subprocess.TimeoutExpired:
         raise LimitError(
-            "the compiler did not finish within the time limit", Location(source), "raise --time-limit"
+            "the compiler did not finish within the time limit",
+            Location(source),
+            "raise --time-limit",
         ) from None
     finally:
         process.kill()
