@@ -44,7 +44,7 @@ class Compiled:
         except Error as error:
             if isinstance(error, LimitError) and error.location is None:
                 error.location = self.program.location
-            error.sources = self.program.sources
+            self.program.adopt(error)
             raise
 
     def stages(self, record: Record) -> dict[str, str]:
@@ -182,7 +182,7 @@ def _record(
         for p, name in reversed(a.names.items())
     }
     assumptions = [
-        dataclasses.replace(a, holds=named.condition(a.holds)) for a in found.assumptions
+        dataclasses.replace(a, holds=named.condition(a.holds), text=program.reworded(a.text)) for a in found.assumptions
     ]
     return Record(
         program.entry,

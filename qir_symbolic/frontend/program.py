@@ -8,7 +8,7 @@ from collections.abc import Callable, Container
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from qir_symbolic.errors import Location
+from qir_symbolic.errors import Error, Location
 
 ENTRY = "qadf_entry"
 SIZE = "qadf_size"  # every gate, once composite ones are taken apart
@@ -89,6 +89,23 @@ class Program:
     unsized: list[str] = field(default_factory=list)  # parameters that may hold qubits
     opaque: list[str] = field(default_factory=list)  # parameters that may hold code
     files: dict[str, str] = field(default_factory=dict)  # what --emit keeps
+    has_wires: bool = True  # whether a run says which qubits each gate acts on
+    vocabulary: dict[str, str] = field(default_factory=dict)  # this language's words for C++'s
+
+    def is_gate(self, name: str, at: Location | None) -> bool:
+        """The gates are our only functions outside a namespace."""
+        return at is not None and at.file in self.library and name[2:3].isdigit()
+
+    def reworded(self, text: str) -> str:
+        for word, own in self.vocabulary.items():
+            text = text.replace(word, own)
+        return text
+
+    def adopt(self, error: Error) -> None:
+        """Let an error quote this program's lines, in its language's words."""
+        error.sources = self.sources
+        error.message, error.remedy = self.reworded(error.message), self.reworded(error.remedy)
+        error.notes = tuple((at, self.reworded(text)) for at, text in error.notes)
 
 
 def symbol_name(name: str, taken: Container[str] = ()) -> str:

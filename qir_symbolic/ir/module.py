@@ -172,7 +172,7 @@ class Module:
             plain(values[0][1:]): variable
             for variable, values in stores.items()
             if len(values) == 1 and values[0][0] == "%" and not values[0][1].isdigit()
-            if variable.isidentifier() and variable != "retval"
+            if variable.isidentifier() and variable != "retval" and variable[:2] != "__"
         }
         location = self._location(debug[1]) if debug else None
         catches = "@__cxa_begin_catch" in original

@@ -140,11 +140,7 @@ def _defined(
 ) -> Poly | None:
     analysis, at = frame.analysis, function.location
     users = analysis.wrote(function)
-    gate = (
-        at is not None
-        and at.file in analysis.program.library
-        and not function.name.startswith("_ZN")
-    )
+    gate = analysis.program.is_gate(function.name, at)
     if not analysis.shape(function).flow.reducible:
         return _abandon(
             frame,

@@ -189,7 +189,7 @@ def finish(metric: str, amount: Poly, found: Extraction, entry: Location) -> Res
     left |= {Note(at, _LEFT[kind[0]]) for at, kind in analysis.code.items() if kind in kinds}
     result = Result(
         formula,
-        tuple(sorted({Note(c.location or entry, c.text) for c in causes})),
+        tuple(sorted({Note(c.location or entry, analysis.program.reworded(c.text)) for c in causes})),
         tuple(sorted(left)),
     )
     if not result.closed and not left:

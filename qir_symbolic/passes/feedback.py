@@ -66,11 +66,8 @@ def steered_at(module: Module, program: Program) -> Location | None:
                     for p, m in zip(target.parameters, marked[1:], strict=False)
                     if m
                 )
-            gate = any(
-                t.location and t.location.file in program.library and not t.name.startswith("_ZN")
-                for t in known
-            )
-            if marked[0] or (result and (gate or name == "qadf_gate")):
+            gate = any(program.is_gate(target.name, target.location) for target in known)
+            if marked[0] or (result and gate):
                 return True
             result = (
                 name == "qadf_measure"

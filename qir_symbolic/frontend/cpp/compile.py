@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import re
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
-from qir_symbolic.errors import Error
 from qir_symbolic.frontend.cpp import toolchain
 from qir_symbolic.frontend.cpp.flags import flags_for
 from qir_symbolic.frontend.cpp.prepare import Prepared, Source, prepare
 from qir_symbolic.frontend.program import Program, Request
-from qir_symbolic.frontend.text import normalise, read_source
 
 _TO_IR = [
     "-S",
@@ -37,35 +34,22 @@ class _OurHeaders:
         return str(file).startswith(str(toolchain.INCLUDE / "qadf"))
 
 
-@contextmanager
-def prepared(
-    request: Request, meanwhile: Callable[[], None] = lambda: None
-) -> Iterator[tuple[Prepared, Path]]:
-    """The rewritten sources, and a scratch folder that lasts as long as they are needed."""
-    paths = list({path.resolve(): path for path in request.paths}.values())
-    with tempfile.TemporaryDirectory(prefix="qir-symbolic-") as scratch:
-        sources = []
-        for path in paths:
-            text = read_source(path) if request.text is None or sources else normalise(request.text)
-            flags = flags_for(path, request)
-            base = toolchain.base_flags(flags.std, analysis=True) + flags.language
-            sources.append(Source(path, text, flags, base))
-        result = prepare(sources, request, Path(scratch), meanwhile)
-        try:
-            yield result, Path(scratch)
-        except Error as error:
-            error.sources = result.texts
-            raise
+def prepare_files(
+    texts: dict[str, str], request: Request, scratch: Path, meanwhile: Callable[[], None]
+) -> Prepared:
+    sources = []
+    for name, text in texts.items():
+        flags = flags_for(Path(name), request)
+        base = toolchain.base_flags(flags.std, analysis=True) + flags.language
+        sources.append(Source(Path(name), text, flags, base))
+    return prepare(sources, request, scratch, meanwhile)
 
 
-def compile_program(request: Request, meanwhile: Callable[[], None] = lambda: None) -> Program:
-    with prepared(request, meanwhile) as (ready, scratch), ExitStack() as running:
-        modules: dict[str, list[str]] = {"cost": [], "error": []}
-        files = {
-            f"{s.stem}.marked.cpp": s.rewritten["marked"]
-            for s in ready.sources
-            if request.mark_calls
-        }
+def to_ir(ready: Prepared, scratch: Path, meanwhile: Callable[[], None]) -> Program:
+    modules: dict[str, list[str]] = {"cost": [], "error": []}
+    marked = [source for source in ready.sources if "marked" in source.rewritten]
+    files = {f"{source.stem}.marked.cpp": source.rewritten["marked"] for source in marked}
+    with ExitStack() as running:
         for source in ready.sources:
             jobs = {}
             for purpose in modules:

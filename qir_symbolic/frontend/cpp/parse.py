@@ -53,13 +53,6 @@ def _location(at: cindex.SourceLocation) -> Location:
     return Location(at.file.name if at.file else "", at.line, at.column)
 
 
-def quoted(path: str) -> str:
-    """A C++ string literal."""
-    data = path.encode(errors="surrogateescape")
-    plain = (chr(b) if 32 <= b < 127 and b not in b'"\\?' else f"\\{b:03o}" for b in data)
-    return '"' + "".join(plain) + '"'
-
-
 def _is_system(file: str) -> bool:
     return file.startswith((str(toolchain.zig().parent), str(toolchain.MODEL)))
 

@@ -59,26 +59,23 @@ def _macros(flags: Flags) -> str:
     return "".join(lines)
 
 
+def precompile(source: Source, request: Request, scratch: Path) -> None:
+    """Add the precompiled standard headers to a source's flags."""
+    from qir_symbolic.frontend.cpp.precompiled import precompiled_header
+
+    if request.to_run:
+        plain = toolchain.base_flags(source.flags.std, analysis=False)
+        source.running = [*plain, *source.flags.language, "-O3"]
+    for flags in filter(None, (source.running, source.base)):
+        flags += ["-include-pch", str(precompiled_header(flags, [source.text], scratch))]
+
+
 def _rewrite(sources: list[Source], request: Request, scratch: Path) -> Prepared:
     from qir_symbolic.frontend.cpp import discover, parse, rewrite
     from qir_symbolic.frontend.cpp.harness import Harness
-    from qir_symbolic.frontend.cpp.precompiled import precompiled_header
 
     for source in sources:
-        if request.to_run:
-            source.running = [
-                *toolchain.base_flags(source.flags.std, analysis=False),
-                *source.flags.language,
-                "-O3",
-            ]
-            source.running += [
-                "-include-pch",
-                str(precompiled_header(source.running, [source.text], scratch)),
-            ]
-        source.base += [
-            "-include-pch",
-            str(precompiled_header(source.base, [source.text], scratch)),
-        ]
+        precompile(source, request, scratch)
     units = [parse.parse(s.path, s.text, s.flags, s.arguments) for s in sources]
     texts = {
         file: text for unit in units for file, text in unit.texts.items() if unit.is_users(file)
@@ -115,7 +112,8 @@ def _rewrite(sources: list[Source], request: Request, scratch: Path) -> Prepared
             source.rewritten[purpose] = (
                 f"{title}\n#define QADF_ANALYSIS {number}\n{site_header}{body}"
             )
-        source.rewritten["marked"] = site_header + rewrite.flatten(unit, marks, paste_ours=False)
+        if request.mark_calls:
+            source.rewritten["marked"] = site_header + rewrite.flatten(unit, marks, paste_ours=False)
         running = rewrite.flatten(unit, counters + marks, paste_ours=False)
         source.rewritten["run"] = site_header + running + (call if mine else "")
     program = Program(

@@ -16,7 +16,8 @@ from clang.cindex import TypeKind
 
 from qir_symbolic.errors import Error, Location
 from qir_symbolic.frontend.cpp.discover import Findings, has_mark
-from qir_symbolic.frontend.cpp.parse import Cursor, Unit, file_of, is_ours, location_of, quoted
+from qir_symbolic.frontend.cpp.literals import quoted
+from qir_symbolic.frontend.cpp.parse import Cursor, Unit, file_of, is_ours, location_of
 
 _LOOPS = {Kind.FOR_STMT, Kind.WHILE_STMT, Kind.DO_STMT, Kind.CXX_FOR_RANGE_STMT}
 _STATEMENTS = _LOOPS | {Kind.COMPOUND_STMT, Kind.IF_STMT, Kind.CASE_STMT, Kind.DEFAULT_STMT}

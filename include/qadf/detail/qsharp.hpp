@@ -1,0 +1,247 @@
+// What lowered Q# is built on. Its gates are the C++ ones, so both languages share one cost table.
+#ifndef QADF_DETAIL_QSHARP_HPP
+#define QADF_DETAIL_QSHARP_HPP
+
+#include <qadf/operations.hpp>
+#include <qadf/detail/entry.hpp>
+
+#ifdef QADF_ANALYSIS
+#define QS_FAIL() ::abort()
+#else
+#define QS_FAIL() ::qadf::detail::fail("the program fails here\nuse other values", __FILE__, __LINE__)
+#endif
+#define QS_CONTROLLED_COST \
+  "the cost of a black box under control is not known\nstate it in a controlled specialisation"
+#define QS_FUNCTORS [[maybe_unused]] Int controls, [[maybe_unused]] bool is_controlled, [[maybe_unused]] bool is_adjoint
+
+namespace qs {
+
+using Int = long long;
+using BigInt = long long;
+using Double = double;
+using Bool = bool;
+using Result = bool;
+using Pauli = int;
+struct Unit { bool operator==(const Unit&) const = default; };
+struct String {};
+struct Qubit {};
+struct Range {
+  Int _0, _1, _2;  // start, step, end
+  bool operator==(const Range&) const = default;
+};
+
+// No count depends on which qubit is which, so an array of them is only its length.
+struct Wires {
+  Int count = 0;
+  Int size() const { return count; }
+  void push_back(Qubit) { count++; }
+};
+
+template <class Item>
+using Array = std::conditional_t<std::is_same_v<Item, Qubit>, Wires, std::vector<Item>>;
+
+template <class Items>
+Int length(const Items& items) { return static_cast<Int>(items.size()); }
+
+inline Int length(const Range& r) {
+  if (r._1 == 0) QS_FAIL();
+  const Int span = r._1 > 0 ? r._2 - r._0 : r._0 - r._2;
+  return span < 0 ? 0 : span / (r._1 > 0 ? r._1 : -r._1) + 1;
+}
+
+inline void check([[maybe_unused]] Int i, [[maybe_unused]] Int size) {
+  QADF_RUNNING(if (i < 0 || i >= size) qadf::detail::fail("an index is out of range\nuse other values");)
+}
+
+inline Int at(const Range& r, Int i) { return r._0 + i * r._1; }
+inline Qubit at(const Wires& all, Int i) { return check(i, all.count), Qubit{}; }
+
+inline Wires at(const Wires& all, const Range& r) {
+  QADF_RUNNING(if (length(r)) check(r._0, all.count), check(at(r, length(r) - 1), all.count);)
+  return {length(r)};
+}
+
+template <class Item>
+Item at(const std::vector<Item>& all, Int i) { return check(i, length(all)), all[i]; }
+
+template <class Item>
+std::vector<Item> at(const std::vector<Item>& all, const Range& r) {
+  std::vector<Item> some;
+  for (Int i = 0, count = length(r); i < count; i++) some.push_back(at(all, at(r, i)));
+  return some;
+}
+
+template <class Position, class Value>
+void put(Wires&, const Position&, const Value&) {}
+
+template <class Item>
+void put(std::vector<Item>& all, Int i, const Item& item) { check(i, length(all)), all[i] = item; }
+
+template <class Item>
+void put(std::vector<Item>& all, const Range& r, const std::vector<Item>& items) {
+  for (Int i = 0, count = std::min(length(r), length(items)); i < count; i++) put<Item>(all, at(r, i), items[i]);
+}
+
+inline void append(Wires& all, const Wires& more) { all.count += more.count; }
+inline void append(String&, const String&) {}
+
+template <class Item>
+void append(std::vector<Item>& all, const std::vector<Item>& more) {
+  for (Int i = 0, count = length(more); i < count; i++) all.push_back(more[i]);
+}
+
+template <class Items>
+Items joined(const Items& first, const Items& second) {
+  Items both = first;
+  append(both, second);
+  return both;
+}
+
+template <class Item>
+Array<Item> listed(std::initializer_list<Item> items) {
+  if constexpr (std::is_same_v<Item, Qubit>) return {length(items)};
+  else return std::vector<Item>(items);
+}
+
+template <class Item>
+Array<Item> repeated(const Item& item, Int count) {
+  if (count < 0) QS_FAIL();
+  if constexpr (std::is_same_v<Item, Qubit>) return {count};
+  else return std::vector<Item>(count, item);
+}
+
+// A parameter of the entry, of which only the length is known.
+template <class Item>
+std::vector<Item>& given(const char* name, Int count) {
+  auto& all = qadf::entry::blank<std::vector<Item>>(name);
+#ifdef QADF_ANALYSIS
+  qadf::entry::container<std::vector<Item>>(&all, name, count);
+#else
+  ::new (&all) std::vector<Item>(count);
+#endif
+  return all;
+}
+
+inline Double power(Double base, Double exponent) { return std::pow(base, exponent); }
+inline Double remainder(Double a, Double b) { return std::fmod(a, b); }
+
+inline Int power(Int base, Int exponent) {
+#ifdef QADF_ANALYSIS
+  return static_cast<Int>(std::pow(base, exponent));
+#else
+  if (exponent < 0) QS_FAIL();
+  unsigned long long result = 1, square = base;
+  for (; exponent; exponent /= 2, square *= square) result *= exponent % 2 ? square : 1;
+  return static_cast<Int>(result);
+#endif
+}
+
+// What a closure has captured. The analysis never frees it, which spares it the counting.
+struct Captured {
+  QADF_RUNNING(long owners = 1; virtual ~Captured() = default;)
+};
+
+template <class In, class Out>
+struct Callable {
+  Out (*call)(const Captured*, Int, bool, bool, const In&) = nullptr;
+  Captured* captured = nullptr;
+#ifndef QADF_ANALYSIS
+  Callable() = default;
+  Callable(const Callable& other) : call(other.call), captured(other.captured) { if (captured) captured->owners++; }
+  Callable& operator=(Callable other) { return call = other.call, std::swap(captured, other.captured), *this; }
+  ~Callable() { if (captured && --captured->owners == 0) delete captured; }
+#endif
+};
+
+template <class In, class Out, class Body>
+Callable<In, Out> closure(const Body& body) {
+  struct Held : Captured {
+    Body body;
+    explicit Held(const Body& given) : body(given) {}
+  };
+  Callable<In, Out> made;
+  made.captured = new Held(body);
+  made.call = [](const Captured* held, QS_FUNCTORS, const In& in) -> Out {
+    return static_cast<const Held*>(held)->body(controls, is_controlled, is_adjoint, in);
+  };
+  return made;
+}
+
+template <class In, class Out>
+Out invoke(const Callable<In, Out>& f, QS_FUNCTORS, const std::type_identity_t<In>& in) {
+  return f.call(f.captured, controls, is_controlled, is_adjoint, in);
+}
+
+// Q# hands every control to every gate. A gate first joins them, as qadf::controlled does, until
+// no more are left than it can take.
+template <class Gate>
+Unit leaving(Int most, Int controls, Gate gate) {
+  if (controls <= most) return gate(controls), Unit{};
+  const qadf::Register work(controls - most);
+  for (Int i = 0; i < 2 * (controls - most); i++) ::Toffoli(0, 1, 2);
+  return gate(most), Unit{};
+}
+
+#define QS_GATE(name, parameters, gate, ...)                                                   \
+  inline Unit name parameters {                                                                \
+    return leaving(1, controls, [=](Int left) {                                                \
+      left ? qadf::detail::under::gate(0, __VA_ARGS__) : ::gate(__VA_ARGS__);                  \
+    });                                                                                        \
+  }
+QS_GATE(H, (QS_FUNCTORS, Qubit), H, 1)
+QS_GATE(S, (QS_FUNCTORS, Qubit), S, 1)
+QS_GATE(T, (QS_FUNCTORS, Qubit), T, 1)
+QS_GATE(Rx, (QS_FUNCTORS, Double, Qubit), Rx, 1, 0)
+QS_GATE(Ry, (QS_FUNCTORS, Double, Qubit), Ry, 1, 0)
+QS_GATE(Rz, (QS_FUNCTORS, Double, Qubit), Rz, 1, 0)
+QS_GATE(R1, (QS_FUNCTORS, Double, Qubit), R, 1, 0)
+
+// Y and Z are X between Clifford gates on the target.
+inline Unit X(QS_FUNCTORS, Qubit) {
+  return leaving(2, controls, [](Int left) { left == 0 ? ::X(0) : left == 1 ? ::CNOT(0, 1) : ::Toffoli(0, 1, 2); });
+}
+inline Unit Y(QS_FUNCTORS, Qubit q) { return X(controls, is_controlled, is_adjoint, q); }
+inline Unit Z(QS_FUNCTORS, Qubit q) { return X(controls, is_controlled, is_adjoint, q); }
+
+inline Unit SWAP(QS_FUNCTORS, Qubit a, Qubit) {
+  return ::CNOT(0, 1), ::CNOT(0, 1), X(controls + 1, true, is_adjoint, a);
+}
+
+// Nothing alone; under controls, a phase on one of them.
+inline Unit GlobalPhase(QS_FUNCTORS, Double angle) {
+  return controls ? R1(controls - 1, true, is_adjoint, angle, {}) : Unit{};
+}
+
+inline Result M(QS_FUNCTORS, Qubit) {
+  if (is_controlled || is_adjoint)
+    QADF_REFUSE("a measurement has no Adjoint and no Controlled\nmove it out, or write the specialisation");
+  return ::Measure(0);
+}
+inline Unit Reset(QS_FUNCTORS, Qubit) { return ::Reset(0), Unit{}; }
+
+// Only a simulator can answer this, so the analysis takes both answers and a run says yes.
+inline Bool CheckZero(QS_FUNCTORS, Qubit) {
+  QADF_RUNNING(return true;)
+  return std::rand() == 0;
+}
+
+template <class Item>
+Int Length(QS_FUNCTORS, const Array<Item>& items) { return length(items); }
+
+#define QS_MATH(name, Out, function) \
+  inline Out name(QS_FUNCTORS, Double x) { return static_cast<Out>(std::function(x)); }
+QS_MATH(Lg, Double, log2) QS_MATH(Log, Double, log) QS_MATH(Log10, Double, log10) QS_MATH(Sqrt, Double, sqrt)
+QS_MATH(Sin, Double, sin) QS_MATH(Cos, Double, cos) QS_MATH(Tan, Double, tan)
+QS_MATH(Sinh, Double, sinh) QS_MATH(Cosh, Double, cosh) QS_MATH(Tanh, Double, tanh)
+QS_MATH(ArcSin, Double, asin) QS_MATH(ArcCos, Double, acos) QS_MATH(ArcTan, Double, atan)
+QS_MATH(Ceiling, Int, ceil) QS_MATH(Floor, Int, floor) QS_MATH(Round, Int, round) QS_MATH(Truncate, Int, trunc)
+inline Double ArcTan2(QS_FUNCTORS, Double y, Double x) { return std::atan2(y, x); }
+inline Double IntAsDouble(QS_FUNCTORS, Int n) { return static_cast<Double>(n); }
+inline BigInt IntAsBigInt(QS_FUNCTORS, Int n) { return n; }
+inline Int BigIntAsInt(QS_FUNCTORS, BigInt n) { return n; }
+inline Int BitSizeI(QS_FUNCTORS, Int n) { return n > 0 ? 64 - __builtin_clzll(n) : 0; }
+inline Int HammingWeightI(QS_FUNCTORS, Int n) { return __builtin_popcountll(n); }
+
+}  // namespace qs
+
+#endif

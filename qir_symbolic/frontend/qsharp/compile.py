@@ -1,0 +1,45 @@
+"""From Q# files to the sources that the C++ back half compiles."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qir_symbolic.errors import Error, UsageError
+from qir_symbolic.frontend.cpp import toolchain
+from qir_symbolic.frontend.cpp.flags import Flags
+from qir_symbolic.frontend.cpp.prepare import Prepared, Source, precompile
+from qir_symbolic.frontend.program import Request
+from qir_symbolic.frontend.qsharp.names import Names
+from qir_symbolic.frontend.qsharp.unit import Unit
+from qir_symbolic.stack import with_room
+
+_VOCABULARY = {
+    "Q_MAX_ITERATIONS": "MaxIterations",
+    "DONT_CARE parameter": "DontCare value",
+    "DONT_CARE": "DontCare",
+    "Q_COST": "DeclareCost",
+    "keep the qubits in qadf::Register objects": "pass qubits as Qubit or Qubit[]",
+}
+
+
+def prepare(texts: dict[str, str], request: Request, scratch: Path) -> Prepared:
+    if request.includes or request.defines or request.std or request.compile_commands:
+        raise UsageError("-I, -D, --std and --compile-commands are for C++", remedy="list every Q# file instead")
+    first = next(iter(texts))
+    try:
+        names = with_room(lambda: Names(texts))
+        unit = Unit(names, request.mark_calls)
+        text, program = with_room(lambda: unit.source(names.entry(request.entry, first), texts))
+        if request.to_run and unit.spelling.uses_big_integers:
+            raise Error("a program that uses BigInt cannot be run here", program.location, "use `evaluate`, whose integers have no limit")
+    except Error as error:
+        error.sources = texts
+        raise
+    program.has_wires, program.vocabulary = False, _VOCABULARY
+    flags = Flags(language=["-fwrapv"])  # as Q#'s Int does
+    base = toolchain.base_flags(flags.std, analysis=True) + flags.language
+    source = Source(Path(first), "", flags, base, "lowered", rewritten={"run": text})
+    for number, purpose in enumerate(("cost", "error"), 1):
+        source.rewritten[purpose] = f"#define QADF_ANALYSIS {number}\n{text}"
+    precompile(source, request, scratch)
+    return Prepared([source], program, texts, {})

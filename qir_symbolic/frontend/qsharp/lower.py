@@ -1,0 +1,302 @@
+"""Lowers one routine's statements and expressions to C++ over qadf/detail/qsharp.hpp.
+
+Every callable takes three more arguments, the functors that are applied to it: how many controls,
+whether it is Controlled at all, and whether it is Adjoint. A generated specialisation passes them on.
+"""
+
+from __future__ import annotations
+
+import itertools
+from typing import TYPE_CHECKING, NamedTuple
+
+from qir_symbolic.errors import Error
+from qir_symbolic.frontend.qsharp import annotations
+from qir_symbolic.frontend.qsharp.names import STD
+from qir_symbolic.frontend.qsharp.spelling import located
+from qir_symbolic.frontend.qsharp.syntax import Local, Node, Routine, Struct
+from qir_symbolic.frontend.qsharp.types import Type, fields
+
+if TYPE_CHECKING:
+    from qir_symbolic.frontend.qsharp.unit import Unit
+
+FUNCTOR_PARAMETERS = "::qs::Int qs_controls, bool qs_controlled, bool qs_adjoint"
+_OPERATORS = {"and": "&&", "or": "||", "not": "!", "&&&": "&", "|||": "|", "^^^": "^", "<<<": "<<", ">>>": ">>", "~~~": "~"}
+_STATEMENTS = {"let", "use", "assign", "for", "while", "repeat", "return", "fail"}
+
+
+class Functors(NamedTuple):
+    controls: str = "qs_controls"
+    controlled: str = "qs_controlled"
+    adjoint: str = "qs_adjoint"
+
+
+NONE = Functors("0", "false", "false")
+
+
+class Lowering:
+    def __init__(self, unit: Unit) -> None:
+        self.unit, self.type = unit, unit.spelling.type
+        self.functors = Functors()
+        self.locals: dict[Local, str] = {}
+        self.numbers = itertools.count()
+
+    def temporary(self) -> str:
+        return f"__qs{next(self.numbers)}"
+
+    def declare(self, local: Local) -> str:
+        if local not in self.locals:
+            name = self.unit.spelling.identifier(local.name.replace("'", "given"))
+            options = (f"{name}_{k}" if k > 1 else name for k in itertools.count(1))
+            self.locals[local] = next(option for option in options if option not in self.locals.values())
+        return self.locals[local]
+
+    def bind(self, pattern: Node, value: str) -> str:
+        if pattern.kind == "tuple":
+            held = self.temporary()
+            parts = (self.bind(part, f"{held}._{k}") for k, part in enumerate(pattern.parts))
+            return f"const auto {held} = {value}; {' '.join(parts)}"
+        if pattern.target is None:
+            return f"(void)({value});"
+        return f"{'' if pattern.target.mutable else 'const '}{self.type(pattern.type)} {self.declare(pattern.target)} = {value};"
+
+    def under(self, functors: Functors, node: Node, value: bool = False) -> str:
+        outer, self.functors = self.functors, functors
+        try:
+            return self.value(node) if value else self.statement(node)
+        finally:
+            self.functors = outer
+
+    def statement(self, node: Node) -> str:
+        parts = node.parts
+        match node.kind:
+            case "block":
+                return f"{{{''.join(map(self.statement, parts))}}}"
+            case "if":
+                otherwise = f" else {{{self.statement(parts[2])}}}" if len(parts) == 3 else ""
+                text = f"if ({self.value(parts[0])}) {{{self.statement(parts[1])}}}{otherwise}"
+            case "let":
+                text = self.bind(parts[0], annotations.epsilon(self.unit, *parts) or self.value(parts[1]))
+            case "use":
+                registers: list[str] = []
+                binding = self.bind(parts[0], self._allocate(parts[1], registers))
+                text = f"{' '.join(registers)} {binding}"
+            case "assign":
+                text = self._assign(*parts)
+            case "for" | "while" | "repeat":
+                return self._loop(node)
+            case "return":
+                text = f"return {self.value(parts[0])};"
+            case "fail":
+                text = f"(void){self.value(parts[0])};{located(node.at)}QS_FAIL();"
+            case _:
+                text = f"(void){self.value(node)};"
+        return located(node.at) + text
+
+    def _allocate(self, node: Node, registers: list[str]) -> str:
+        if node.kind == "tuple":
+            return f"{self.type(node.type)}{{{', '.join(self._allocate(part, registers) for part in node.parts)}}}"
+        size, held = self.temporary(), self.temporary()
+        registers.append(f"const ::qs::Int {size} = {self.value(node.parts[0]) if node.parts else 1}; const ::qadf::Register {held}({size});")
+        return f"::qs::Wires{{{size}}}" if node.parts else "::qs::Qubit{}"
+
+    def _assign(self, target: Node, value: Node | str) -> str:
+        if target.kind != "name":
+            held = self.temporary()
+            parts = (self._assign(part, f"{held}._{k}") for k, part in enumerate(target.parts))
+            return f"{{ const auto {held} = {value if isinstance(value, str) else self.value(value)}; {' '.join(parts)} }}"
+        name = self.locals[target.target]
+        if isinstance(value, str):
+            return f"{name} = {value};"
+        # In place, an array that a loop builds keeps one address, and so its contents stay known.
+        if value.parts and value.parts[0].target is target.target:
+            if value.kind == "update":
+                return self._update(name, value)
+            if value.kind == "binary" and target.type.now.kind == "array":
+                more = value.parts[1]
+                if more.kind == "array" and len(more.parts) == 1:
+                    return f"{name}.push_back({self.value(more.parts[0])});"
+                return f"::qs::append({name}, {self.type(more.type)}({self.value(more)}));"
+        held = self.temporary()
+        return f"{{ const {self.type(target.type)} {held} = {self.value(value)}; {name} = {held}; }}"
+
+    def _update(self, name: str, node: Node) -> str:
+        whole, where, value = node.parts
+        if where.kind == "item":
+            return f"{name}{self._path(whole.type, where.value)} = {self.value(value)};"
+        return f"::qs::put({name}, {self._position(where, name)}, {self.type(value.type)}({self.value(value)}));"
+
+    def _loop(self, node: Node) -> str:
+        body = node.parts[0 if node.kind == "repeat" else -1]
+        counter, limit, rest = annotations.limit(self, body)
+        inside, at = limit + "".join(map(self.statement, rest)), located(node.at)
+        if node.kind == "while":
+            return f"{{{counter}{at}while ({self.value(node.parts[0])}) {{{inside}}}}}"
+        if node.kind == "repeat":
+            done = f"{located(node.parts[1].at)}if ({self.value(node.parts[1])}) break;"
+            return f"{{{counter}{at}for (;;) {{{inside}{done}{self.statement(node.parts[2])}}}}}"
+        pattern, over = node.parts[:2]
+        held, k = self.temporary(), self.temporary()
+        step = _constant(over.parts[1]) if over.kind == "range" else None
+        if step:
+            i = self.declare(pattern.target) if pattern.target else k
+            setup = f"const ::qs::Int {held}_ = {self.value(over.parts[0])}, {held} = {self.value(over.parts[2])};"
+            header = f"::qs::Int {i} = {held}_; {i} {'<=' if step > 0 else '>='} {held}; {i} += {step}"
+        else:
+            setup = f"const auto {held} = {self.value(over)}; const ::qs::Int {held}_ = ::qs::length({held});"
+            header = f"::qs::Int {k} = 0; {k} < {held}_; {k}++"
+            inside = self.bind(pattern, f"::qs::at({held}, {k})") + inside
+        return f"{{{counter}{at}{setup}{at}for ({header}) {{{inside}}}}}"
+
+    def value(self, node: Node) -> str:
+        if node.kind in _STATEMENTS or (node.kind == "if" and len(node.parts) == 2):
+            return f"({{{self.statement(node)} {self.type(node.type)}{{}};}})"
+        rule = "update_copy" if node.kind == "update" else node.kind.lower()
+        return str(getattr(self, f"_{rule}")(node, *node.parts))
+
+    def _block(self, node: Node, *parts: Node) -> str:
+        last = self.value(parts[-1]) if node.value and parts else f"{self.type(node.type)}{{}}"
+        return f"({{{''.join(map(self.statement, parts[: -1 if node.value else None]))} {last};}})"
+
+    def value_of_block(self, block: Node) -> str:
+        """A callable's body, which returns the block's value."""
+        if block.kind != "block":
+            return f"return {self.value(block)};"
+        body = "".join(map(self.statement, block.parts[: -1 if block.value else None]))
+        return f"{body} return {self.value(block.parts[-1]) if block.value and block.parts else '{}'};"
+
+    def _literal(self, node: Node) -> str:
+        return f"{self.type(node.type)}({node.value[1]!r})"
+
+    def _string(self, node: Node, *holes: Node) -> str:
+        return f"({''.join(f'(void){self.value(hole)}, ' for hole in holes)}::qs::String{{}})"
+
+    def _default(self, node: Node) -> str:
+        return f"{self.type(node.type)}{{}}"
+
+    def _open(self, node: Node) -> str:
+        raise Error("an open range can only slice an array", node.at, "give both of its ends")
+
+    def _tuple(self, node: Node, *items: Node) -> str:
+        return f"{self.type(node.type)}{{{', '.join(map(self.value, items))}}}"
+
+    _range = _tuple
+
+    def _array(self, node: Node, *items: Node) -> str:
+        return f"::qs::listed<{self.type(node.type.now.args[0])}>({{{', '.join(map(self.value, items))}}})"
+
+    def _repeated(self, node: Node, item: Node, size: Node) -> str:
+        return f"::qs::repeated<{self.type(item.type)}>({self.value(item)}, {self.value(size)})"
+
+    def _position(self, where: Node, whole: str) -> str:
+        """An index or a range. An open end is the array's first or last item, by the step's sign."""
+        if where.kind != "range" or "open" not in (where.parts[0].kind, where.parts[2].kind):
+            return self.value(where)
+        step, last = self.temporary(), f"::qs::length({whole}) - 1"
+        start, end = (
+            f"::qs::Int({step} {sign} 0 ? 0 : {last})" if part.kind == "open" else self.value(part)
+            for part, sign in ((where.parts[0], ">"), (where.parts[2], "<"))
+        )
+        return f"({{const ::qs::Int {step} = {self.value(where.parts[1])}; ::qs::Range{{{start}, {step}, {end}}};}})"
+
+    def _index(self, node: Node, whole: Node, where: Node) -> str:
+        if isinstance(whole.target, Local):
+            name = self.declare(whole.target)
+            return f"::qs::at({name}, {self._position(where, name)})"
+        held = self.temporary()
+        return f"({{const auto {held} = {self.value(whole)}; ::qs::at({held}, {self._position(where, held)});}})"
+
+    def _path(self, whole: Type, name: str) -> str:
+        return "".join(f"._{position}" for position in fields(whole)[name][0])
+
+    def _member(self, node: Node, whole: Node) -> str:
+        return f"({self.value(whole)}){self._path(whole.type, node.value)}"
+
+    def _unwrap(self, node: Node, whole: Node) -> str:
+        return self.value(whole)
+
+    def _update_copy(self, node: Node, whole: Node, *_: Node) -> str:
+        held = self.temporary()
+        return f"({{auto {held} = {self.value(whole)}; {self._update(held, node)} {held};}})"
+
+    def _new(self, node: Node, *given: Node) -> str:
+        held = self.temporary()
+        sets = (f"{held}{'' if g.value == '...' else self._path(node.type, g.value)} = {self.value(g.parts[0])};" for g in given)
+        return f"({{{self.type(node.type)} {held}{{}}; {' '.join(sets)} {held};}})"
+
+    def _unary(self, node: Node, operand: Node) -> str:
+        return f"({_OPERATORS.get(node.value, node.value)}{self.value(operand)})"
+
+    def _binary(self, node: Node, left: Node, right: Node) -> str:
+        op, kind, a, b = node.value, left.type.now.kind, self.value(left), self.value(right)
+        if op in ("==", "!=") and any(part.kind in ("Qubit", "String", "arrow") for part in left.type.walk()):
+            raise Error(f"comparing values of type {left.type} is not modelled", node.at, "compare indices or numbers")
+        if op == "^" or kind in ("array", "String") and op == "+" or (op == "%" and kind == "Double"):
+            return f"::qs::{ {'^': 'power', '+': 'joined', '%': 'remainder'}[op] }({a}, {b})"
+        return f"({a} {_OPERATORS.get(op, op)} {b})"
+
+    def _if(self, node: Node, test: Node, yes: Node, no: Node) -> str:
+        of = self.type(node.type)
+        return f"({located(node.at)}{self.value(test)} ? {of}({self.value(yes)}) : {of}({self.value(no)}))"
+
+    def _within(self, node: Node, outer: Node, inner: Node) -> str:
+        if found := next((part for part in inner.walk() if part.kind == "return"), None):
+            raise Error("an apply block cannot return", found.at, "keep the value in a mutable, and return after it")
+        held, undo = self.temporary(), NONE._replace(adjoint="true")
+        return f"({{{self.under(NONE, outer)} const auto {held} = {self.value(inner)}; {self.under(undo, outer)} {held};}})"
+
+    def _closure(self, of: Type, body: str, argument: str) -> str:
+        given, result = map(self.type, of.now.args)
+        return f"::qs::closure<{given}, {result}>([=]({FUNCTOR_PARAMETERS}, const {given}& {argument}) -> {result} {{{body}}})"
+
+    def _lambda(self, node: Node, parameters: Node, body: Node) -> str:
+        argument, outer, self.functors = self.temporary(), self.functors, Functors()
+        text = self.bind(parameters, argument) + self.value_of_block(body)
+        self.functors = outer
+        return self._closure(node.type, text, argument)
+
+    def _name(self, node: Node, *_: Node) -> str:
+        if isinstance(node.target, Local):
+            return self.declare(node.target)
+        argument = self.temporary()
+        return self._closure(node.type, f"return {self.apply(node, argument, Functors())};", argument)
+
+    _adjoint = _controlled = _name
+
+    def _call(self, node: Node, callee: Node, argument: Node) -> str:
+        return annotations.call(self, node) or self.apply(callee, argument, self.functors)
+
+    def apply(self, callee: Node, argument: Node | str, functors: Functors) -> str:
+        if callee.kind == "Adjoint":
+            return self.apply(callee.parts[0], argument, functors._replace(adjoint=f"!{functors.adjoint}"))
+        routine = callee.target if isinstance(callee.target, Routine) else None
+        count = 2 if callee.kind == "Controlled" else len(routine.parameters.parts) if routine and routine.parameters.kind == "tuple" else None
+        items: list[Node | str] = [argument]
+        if count is not None:
+            if not isinstance(argument, str) and argument.kind != "tuple":
+                held = self.temporary()
+                return f"({{const auto {held} = {self.value(argument)}; {self.apply(callee, held, functors)};}})"
+            items = [f"{argument}._{k}" for k in range(count)] if isinstance(argument, str) else list(argument.parts)
+        if callee.kind == "Controlled":
+            total = self.temporary()
+            controls = items[0] if isinstance(items[0], str) else self.value(items[0])
+            inner = self.apply(callee.parts[0], items[1], Functors(total, "true", functors.adjoint))
+            return f"({{const ::qs::Int {total} = {functors.controls} + ::qs::length({controls}); {inner};}})"
+        values = [item if isinstance(item, str) else self.value(item) for item in items]
+        if isinstance(callee.target, Struct):
+            return values[0]
+        if routine is None:
+            return f"{located(callee.at)}::qs::invoke({self.value(callee)}, {', '.join([*functors, *values])})"
+        annotations.refuse_indirect(callee)
+        generics = f"<{', '.join(map(self.type, callee.value))}>" if callee.value else ""
+        passed = functors if routine.is_operation else NONE
+        text = f"{located(callee.at)}{self.unit.name_of(routine, callee.at)}{generics}({', '.join([*passed, *values])})"
+        if self.unit.sites is not None and routine.is_operation and callee.at.file != STD:
+            self.unit.sites.append((routine.name, callee.at))
+            return f"(::qadf::detail::Site({len(self.unit.sites) - 1}), {text})"
+        return text
+
+
+def _constant(step: Node) -> int | None:
+    if step.kind == "unary" and step.value == "-":
+        return (inner := _constant(step.parts[0])) and -inner
+    return int(step.value[1]) if step.kind == "literal" else None

@@ -1,0 +1,119 @@
+"""The parser's upper half: namespaces and their items."""
+
+from __future__ import annotations
+
+from pathlib import PurePath
+
+from qir_symbolic.errors import Error
+from qir_symbolic.frontend.qsharp.expressions import ExpressionParser
+from qir_symbolic.frontend.qsharp.syntax import Node, Routine, Scope, Struct
+from qir_symbolic.frontend.qsharp.tokens import tokenize
+
+_ITEMS = {"@", "internal", "open", "import", "export", "function", "operation", "newtype", "struct"}
+_GENERATORS = ("auto", "self", "invert", "distribute", "intrinsic")
+
+
+class Parser(ExpressionParser):
+    def __init__(self, text: str, file: str, first_line: int = 1) -> None:
+        super().__init__(tokenize(text, file, first_line))
+        self.scope = Scope(PurePath(file).stem)
+        self.scopes = [self.scope]
+        self.items: list[Routine | Struct] = []
+
+    def file(self) -> list[Routine | Struct]:
+        while not self.accept("end"):
+            if self.accept("namespace"):
+                self.namespace()
+            else:
+                self.item()
+        return self.items
+
+    def namespace(self) -> None:
+        outer, self.scope = self.scope, Scope(self.path())
+        self.scopes.append(self.scope)
+        self.expect("{")
+        while not self.accept("}"):
+            self.item()
+        self.scope = outer
+
+    def item_in_block(self) -> bool:
+        if found := self.next.kind in _ITEMS:
+            self.nested(self.item)
+        return found
+
+    def item(self) -> None:
+        attributes = []
+        while self.accept("@"):
+            attributes.append(self.path())
+            self.tuple_of(self.expression, self.expect("("))
+        self.accept("internal")
+        start = self.accept(*_ITEMS - {"@", "internal"})
+        if start is None:
+            raise self.unexpected("an operation, a function, a type or an import")
+        if start.kind == "open":
+            self.scope.opens.append((self.path(), self.path() if self.accept("as") else None, start.at))
+            self.expect(";")
+        elif start.kind in ("import", "export"):
+            self.listed(self.imported, ";")
+        elif start.kind in ("newtype", "struct"):
+            self.struct(start.kind)
+        else:
+            self.routine(start.kind == "operation", "EntryPoint" in attributes)
+
+    def imported(self) -> None:
+        at, path = self.next.at, self.path()
+        if self.accept("."):
+            self.expect("*")
+            self.scope.opens.append((path, None, at))
+        elif (alias := self.expect("name").text if self.accept("as") else path.rpartition(".")[2]) != path:
+            self.scope.imports[alias] = path, at
+
+    def struct(self, kind: str) -> None:
+        name = self.expect("name")
+        if kind == "struct":
+            definition = Node("tuple", self.expect("{").at, self.listed(self.field, "}"))
+            definition = definition.parts[0] if len(definition.parts) == 1 else definition
+        else:
+            _, definition, _ = self.expect("="), self.field(), self.expect(";")
+        self.items.append(Struct(name.text, name.at, self.scope, definition))
+
+    def generic(self) -> str:
+        name = self.expect("generic").text
+        while self.accept(":", "+"):  # its constraints are met or not where it is used
+            self.expect("name")
+            if self.accept("["):
+                self.listed(self.type, "]")
+        return name
+
+    def routine(self, is_operation: bool, is_entry: bool) -> None:
+        name = self.expect("name")
+        generics = self.listed(self.generic, ">") if self.accept("<") else []
+        parameters, _, returns = self.tuple_of(self.pattern, self.expect("(")), self.expect(":"), self.type()
+        functors = self.functors() if self.accept("is") else set()
+        made = Routine(name.text, name.at, self.scope, is_operation, generics, parameters, returns, functors, {}, {}, is_entry)
+        if self.after() in ("body", "adjoint", "controlled"):
+            self.expect("{")
+            while not self.accept("}"):
+                self.specialisation(made)
+        else:
+            made.bodies["body"] = self.block()
+        if not isinstance(made.bodies.get("body"), Node) and made.bodies.get("body") != "intrinsic":
+            raise Error(f"{made.name} has no body", made.at, "add `body ... { }`")
+        self.items.append(made)
+
+    def specialisation(self, routine: Routine) -> None:
+        words = {self.expect("body", "adjoint", "controlled").kind}
+        if "body" not in words and (second := self.accept("adjoint", "controlled")):
+            words.add(second.kind)
+        which = " ".join(sorted(words, reverse=True))
+        routine.functors |= {"Adj" if word == "adjoint" else "Ctl" for word in words - {"body"}}
+        if generator := self.accept(*_GENERATORS):
+            routine.bodies[which] = generator.kind
+            self.expect(";")
+            return
+        pattern = self.pattern() if self.next.kind != "{" else None
+        if "controlled" in words:
+            if pattern is None or not pattern.parts or pattern.kind != "tuple":
+                raise self.unexpected("(controls, ...) before this")
+            routine.controls[which] = pattern.parts[0]
+        routine.bodies[which] = self.block()
