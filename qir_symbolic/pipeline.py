@@ -68,8 +68,7 @@ class Compiled:
         ours = ("_ZN4qadf10controlled", "_ZN4qadf6detail")
         users = (name for name in self.cost.defined if not name.startswith(ours))
         return any(
-            (name in makers
-            and "Register" not in name)
+            (name in makers and "Register" not in name)
             or not makers.isdisjoint(self.cost.mentions(name))
             for name in users
         )
@@ -182,7 +181,8 @@ def _record(
         for p, name in reversed(a.names.items())
     }
     assumptions = [
-        dataclasses.replace(a, holds=named.condition(a.holds), text=program.reworded(a.text)) for a in found.assumptions
+        dataclasses.replace(a, holds=named.condition(a.holds), text=program.reworded(a.text))
+        for a in found.assumptions
     ]
     return Record(
         program.entry,

@@ -80,7 +80,11 @@ def lines(job: Job, progress: Callable[[str], None]) -> Iterator[str]:
     program = compiled.program
     job.read += program.sources
     if not program.has_wires:
-        raise Error("circuits are written for C++ programs only", program.location, "for Q#, use qdk.qsharp.compile")
+        raise Error(
+            "circuits are written for C++ programs only",
+            program.location,
+            "for Q#, use qdk.qsharp.compile",
+        )
     # The rotations' accuracy shapes the circuit only if they are synthesised, or the program reads it.
     idle = not synthesise and not any(
         re.search(r"\bepsilon_R\b", text) for text in program.sources.values()

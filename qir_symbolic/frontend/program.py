@@ -89,6 +89,7 @@ class Program:
     unsized: list[str] = field(default_factory=list)  # parameters that may hold qubits
     opaque: list[str] = field(default_factory=list)  # parameters that may hold code
     files: dict[str, str] = field(default_factory=dict)  # what --emit keeps
+    limited: dict[Location | None, Location] = field(default_factory=dict)  # each limit's loop
     has_wires: bool = True  # whether a run says which qubits each gate acts on
     vocabulary: dict[str, str] = field(default_factory=dict)  # this language's words for C++'s
 

@@ -13,6 +13,8 @@ class Loop:
     header: str
     blocks: set[str]
     location: Location | None
+    # The loop statements that it stands for: two that start at the same point become one loop.
+    statements: set[Location | None] = field(default_factory=set)
     # Its own blocks and the headers of its inner loops, each after its predecessors.
     order: list[str] = field(default_factory=list)
 
@@ -55,6 +57,7 @@ def analyse(function: Function) -> Flow:
             fallback = blocks[header].body[-1].location
             loop = flow.loops.setdefault(header, Loop(header, {header}, fallback))
             loop.location = block.loop_location or loop.location
+            loop.statements |= {block.loop_location} - {None}
             if name != header:
                 outside = nx.restricted_view(graph, [header], [])  # type: ignore[no-untyped-call]
                 loop.blocks |= {name, *nx.ancestors(outside, name)}

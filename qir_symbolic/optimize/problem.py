@@ -52,7 +52,7 @@ class Problem:
         )
         self.owners = self.owners.reshape(len(self.steps), len(self.variables))
         self.slow = any(p.flags & OPEN for p in self.formulas)
-        self.smooth = ~self.owners.any(axis=0)
+        self.smooth = np.asarray(~self.owners.any(axis=0))
         self._true = Batch(
             [*self.formulas, *(step.poly for step in self.steps)], self.variables, checked=False
         )

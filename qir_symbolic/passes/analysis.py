@@ -9,18 +9,21 @@ from typing import TYPE_CHECKING
 from qir_symbolic import limits
 from qir_symbolic.errors import Location
 from qir_symbolic.frontend.program import Parameter, Program
-from qir_symbolic.ir import flow
+from qir_symbolic.ir.flow import Flow, Loop, analyse
 from qir_symbolic.ir.model import Function, Instruction
 from qir_symbolic.ir.module import Module
 from qir_symbolic.passes.callgraph import CallGraph
 from qir_symbolic.passes.slice import Slice, Slicer
 from qir_symbolic.passes.statics import Statics
 from qir_symbolic.passes.wrapping import wrapping
+from qir_symbolic.symbolic.facts import Facts
 from qir_symbolic.symbolic.terms import Atom, Number, Poly
 from qir_symbolic.symbolic.unknowns import Cause
 
 if TYPE_CHECKING:
     from qir_symbolic.passes.summaries import Summaries
+
+_STEPS_PER_PROOF = 20
 
 
 class OutOfStepsError(Exception):
@@ -41,12 +44,24 @@ class Options:
 class Shape:
     """What is worked out once for each function."""
 
-    flow: flow.Flow
+    flow: Flow
     slice: Slice
     wrapping: set[Instruction]
     # For each block: its live phis, and its other live instructions but the last.
     phis: dict[str, list[Instruction]]
     bodies: dict[str, list[Instruction]]
+    _confined: dict[Loop, set[str]] = field(default_factory=dict)
+
+    def confined(self, function: Function, loop: Loop) -> set[str]:
+        """The variables that no live instruction outside a loop mentions."""
+        if loop not in self._confined:
+            outside = (block for name, block in function.blocks.items() if name not in loop.blocks)
+            live = (i for block in outside for i in block.phis + block.body if i in self.slice.live)
+            used = {o.value for made in live for o in made.operands if o.kind == "local"}
+            self._confined[loop] = {
+                i.name for i in function.instructions if i.op == "alloca"
+            } - used
+        return self._confined[loop]
 
 
 @dataclass(frozen=True)
@@ -78,6 +93,7 @@ class Analysis:
         self.calls: list[tuple[Function, Instruction]] = []
         self.depth_of: dict[Function, int] = {}  # how much was known at its outermost call
         self.loop_depth = self.steps = self.opaque_calls = 0
+        self._searches = Facts.searches
         self.allowed = float("inf")
 
     def shape(self, function: Function) -> Shape:
@@ -85,9 +101,9 @@ class Analysis:
             cut = self.slicer.of(function)
             blocks = function.blocks.items()
             self._shapes[function] = Shape(
-                flow.analyse(function),
+                analyse(function),
                 cut,
-                wrapping(function),
+                wrapping(function, self.wrote(function)),
                 {name: [phi for phi in block.phis if phi in cut.live] for name, block in blocks},
                 {name: [i for i in block.body[:-1] if i in cut.live] for name, block in blocks},
             )
@@ -104,7 +120,8 @@ class Analysis:
         return Cause(text, self.location, remedy)
 
     def spend(self, steps: int) -> None:
-        self.steps += steps
+        self.steps += steps + _STEPS_PER_PROOF * (Facts.searches - self._searches)
+        self._searches = Facts.searches
         limits.check_time()
         if self.steps > self.allowed:
             raise OutOfStepsError

@@ -17,7 +17,7 @@ from qir_symbolic.symbolic.facts import Facts
 from qir_symbolic.symbolic.logic import all_of, any_of, bracket, ge, lt, negate
 from qir_symbolic.symbolic.refine import refine
 from qir_symbolic.symbolic.rewrite import as_condition
-from qir_symbolic.symbolic.terms import ZERO, Atom, Poly, lift, term
+from qir_symbolic.symbolic.terms import ZERO, Atom, Poly, lift, term, whole
 
 _TWO = lift(2)
 _WIDE = 32
@@ -32,10 +32,22 @@ def wrap(x: Poly, bits: int, facts: Facts) -> Poly:
     return refine(f.modulo(x + half, lift(2 * half)), facts) - half
 
 
+def _was_unsigned(x: Poly, bits: int) -> bool:
+    """Whether x holds what turning a negative value unsigned has added."""
+    guarded = (
+        c
+        for monomial, c in x.terms.items()
+        if monomial and all(a.is_condition for a, _ in monomial)
+    )
+    return any(abs(c) >= 1 << (bits - 1) for c in guarded)
+
+
 def signed(x: Poly, bits: int, facts: Facts) -> Poly:
     if bits == 1:
         return -x
-    low, high = facts.ranges.of(x) if bits < _WIDE else (0, 0)
+    if bits >= _WIDE and not _was_unsigned(x, bits):
+        return x
+    low, high = facts.ranges.of(x)
     return x if -(1 << (bits - 1)) <= low and high < 1 << (bits - 1) else wrap(x, bits, facts)
 
 
@@ -60,8 +72,11 @@ def narrow(x: Poly, bits: int, facts: Facts) -> Poly:
         return bracket(logic.ne(refine(f.modulo(x, _TWO), facts)))
     if bits < _WIDE:
         return x
+    inner = (arg for atom in x.atoms() if atom.op == "apply" for arg in atom.args)
+    if any(c % (1 << bits) == 0 for arg in inner for c in arg.terms.values()):
+        return wrap(x, bits, facts)  # two halves of a word
     for monomial, c in x.terms.items():
-        if monomial and c % (1 << bits) == 0 and all(atom.is_condition for atom, _ in monomial):
+        if monomial and c % (1 << bits) == 0 and whole(monomial):
             x -= term(monomial, c)
     turns = round(Fraction(x.constant, 1 << bits))
     below = x - (turns << bits)
@@ -75,11 +90,12 @@ def compare_integers(predicate: str, a: Poly, b: Poly, bits: int, facts: Facts) 
     if bits < _WIDE:
         read = signed if predicate[0] == "s" else unsigned
         return test(read(a, bits, facts), read(b, bits, facts))
+    a, b = signed(a, bits, facts), signed(b, bits, facts)
     if predicate in ("eq", "ne"):
         same = logic.eq(a, b)
         for x, other in ((a, b), (b, a)):
             # A large unsigned constant is printed as a negative one.
-            if (c := x.number) is not None and c < -(1 << (bits - 3)):
+            if (c := x.number) is not None and c < (0 if other.number is not None else -(1 << 16)):
                 same = any_of([same, logic.eq(other, c + (1 << bits))])
         return same if predicate == "eq" else negate(same)
     if predicate[0] == "s":
@@ -98,10 +114,8 @@ def _unsigned_below(a: Poly, b: Poly, bits: int, facts: Facts) -> Atom:
         for x in (a, b)
     )
     natural_a, natural_b = facts.decide(ge(a)), facts.decide(ge(b))
-    large = (
-        (b.number is not None
-        and b.constant >= 1 << (bits - 1))
-        or bool(b.atom and b.atom.op == "mod")
+    large = (b.number is not None and b.constant >= 1 << (bits - 1)) or bool(
+        b.atom and b.atom.op == "mod"
     )
     if_negative = lt(a + (1 << bits), b) if large else all_of([negate(natural_b), lt(a, b)])
     if_natural = logic.select(natural_b, lt(a, b), lt(a, b + (1 << bits)))
@@ -182,12 +196,12 @@ def binary(op: str, a: Poly, b: Poly, bits: int, exact: bool, facts: Facts) -> P
     if op in ("mul", "fmul"):
         return f.multiply(a, b)
     if op in ("and", "or", "xor"):
-        return refine(_bitwise(op, a, b, facts), facts)
+        return refine(_bitwise(op, refine(a, facts), refine(b, facts), facts), facts)
     if op in ("sdiv", "srem", "ashr"):
         a, b = signed(a, bits, facts), signed(b, bits, facts)
     elif op in ("udiv", "urem", "lshr"):
-        a, b = unsigned(a, bits, facts), unsigned(b, bits, facts)
-    if op in ("shl", "ashr", "lshr"):
+        return _unsigned_division(op, a, unsigned(b, bits, facts), bits, exact, facts)
+    if op in ("shl", "ashr"):
         b = f.power(_TWO, b)
     if op == "shl":
         return f.multiply(a, b)
@@ -195,9 +209,18 @@ def binary(op: str, a: Poly, b: Poly, bits: int, exact: bool, facts: Facts) -> P
         return f.divide(a, b)
     if op in ("srem", "frem"):
         return refine(remainder(a, b), facts)
-    if op == "urem":
-        return refine(f.modulo(a, b), facts)
     return refine(_quotient(a, b, facts) if op == "sdiv" else f.floor(f.divide(a, b)), facts)
+
+
+def _unsigned_division(op: str, a: Poly, b: Poly, bits: int, exact: bool, facts: Facts) -> Poly:
+    large, b = unsigned(a, bits, facts), f.power(_TWO, b) if op == "lshr" else b
+    result = f.modulo(large, b) if op == "urem" else f.divide(large, b)
+    result = refine(result if exact or op == "urem" else f.floor(result), facts)
+    small = facts.nonnegative(b - 2) if op != "urem" else facts.nonnegative((1 << (bits - 1)) - b)
+    if large == a or bits < _WIDE or small:
+        return result
+    # What was negative may still have its top bit set, and then has to read as negative again.
+    return f.choose(facts.decide(lt(a)), wrap(result, bits, facts), result)
 
 
 def count_bits(name: str, x: Poly, bits: int, facts: Facts) -> Poly:
@@ -208,3 +231,12 @@ def count_bits(name: str, x: Poly, bits: int, facts: Facts) -> Poly:
     lowest = f.apply("popcount", f.apply("bitand", x, -x) - 1)
     found = bits - 1 - f.floor(f.log2(x)) if name == "ctlz" else lowest
     return refine(f.choose(facts.decide(logic.ne(x)), found, lift(bits)), facts)
+
+
+def with_overflow(name: str, a: Poly, b: Poly, bits: int, facts: Facts) -> list[Poly]:
+    """`uadd`, `smul` and the like: the wrapped result, and whether it had to wrap."""
+    read = unsigned if name[0] == "u" else signed
+    exact = binary(name[1:], read(a, bits, facts), read(b, bits, facts), bits, False, facts)
+    least = 0 if name[0] == "u" else -(1 << (bits - 1))
+    outside = any_of([lt(exact, least), ge(exact, least + (1 << bits))])
+    return [wrap(exact, bits, facts), bracket(facts.decide(outside))]

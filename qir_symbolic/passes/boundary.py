@@ -17,12 +17,17 @@ from qir_symbolic.symbolic import arrays, logic
 from qir_symbolic.symbolic.arrays import Slot
 from qir_symbolic.symbolic.epsilons import LARGEST_EPSILON, Epsilon
 from qir_symbolic.symbolic.terms import CODE, ZERO, Atom, Poly, fresh, stamp, symbol
+from qir_symbolic.symbolic.unknowns import unknown
 
 if TYPE_CHECKING:
     from qir_symbolic.passes.walk import Frame
 
 # From the most to the least that is known.
 ANY, NATURAL, POSITIVE, FRACTION = range(4)
+
+
+# An object of the caller's, and one cell of it, or None for all that is in its array.
+Spoiled = tuple[int | Atom, tuple[int, Slot] | None]
 
 
 class Kind(NamedTuple):
@@ -92,9 +97,21 @@ class Call:
         fixed = value == ZERO or (self.exact and not value.free and not value.flags & CODE)
         return Kind(value if fixed else None, level)
 
+    def spoil(self, places: list[Spoiled]) -> None:
+        heap, remedy = self.frame.heap, "return the value in place of writing it through a pointer"
+        cause = self.frame.analysis.because("what a recursive function writes", remedy)
+        for name, cell in places:
+            base, start = self.pointer(name)
+            if cell is None:
+                heap.forget(self.state, base, cause)
+            else:
+                value = unknown(cause, integer=not cell[1].real)
+                heap.write(self.state, base, start + cell[0], cell[1], value)
+
     def array(self, base: int | Atom) -> Poly:
         actual, start = self.pointer(base)
         cells, rest = self.frame.heap.contents(self.state, actual)
+        self.frame.heap.scratch.missed(actual)
         return arrays.shift(arrays.table(rest, cells), start)
 
 
@@ -105,6 +122,7 @@ class Boundary:
         self.call, self.widened = call, widened
         self.statics = call.frame.analysis.statics
         self.inputs: list[Input] = []
+        self.closed = False  # to new inputs
         self.objects: list[Atom] = []  # stand-ins for the call's anchors
         self.arrays: dict[Atom, Atom] = {}  # for each object, all that it held
         self.values: dict[tuple[int | tuple[int | Atom, int], Slot], Poly] = {}
@@ -162,7 +180,9 @@ class Boundary:
             else:
                 return None
         owner = next((owner for owner, array in self.arrays.items() if array is rest.atom), None)
-        if owner is None:
+        if owner is None or (
+            self.closed and ((self.name_of(owner), offset), slot) not in self.values
+        ):
             return None
         words = [title_of(owner.data.name), self.call.frame.analysis.field]
         name = (

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from qir_symbolic.passes.walk import Frame
 
 _MOST_PATHS = 3000
-_MOST_UNDECIDED = 24  # levels of recursion that are followed without knowing that they are taken
+_MOST_UNDECIDED = 12  # levels of recursion that are followed without knowing that they are taken
 
 
 class _TooDeepError(Exception):
@@ -159,8 +159,11 @@ def _defined(
     # The entry and its checks are followed in place, where assertions meet the real parameters.
     checks = len(analysis.calls) == 2 and not analysis.graph.holds_gates(function.name)
     in_place = len(analysis.calls) == 1 or (checks and analysis.shape(function).flow.doomed)
-    if gate or (users and not in_place):
-        summarised = analysis.summaries.apply(frame, function, arguments, state, users)
+    # Following a library's own recursion in place would not end, if its size is a symbol.
+    numeric = all(parameter.type.kind != "pointer" for parameter in function.parameters)
+    recurs = numeric and function.name in analysis.module.mentions(function.name)
+    if gate or recurs or (users and not in_place):
+        summarised = analysis.summaries.apply(frame, function, arguments, state, gate)
         if summarised is not None:
             frame.count_all(_attributed(frame, function, summarised[1]), state)
             return summarised[0]
@@ -180,9 +183,9 @@ def _defined(
         if not mine or analysis.steps > allowed:
             raise
         analysis.allowed, frame.heap.lost = allowed, lost
-        remedy = (
-            "give its size with --set, or return its results in place of writing through pointers"
-        )
+        if users and analysis.summaries.relax(function):
+            return _defined(frame, made, function, arguments, state)
+        remedy = "give its size with --set, or make it recurse on plain numbers"
         return _abandon(
             frame, made, function, arguments, state, "recurses too deeply to follow", remedy
         )

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 # A PHI's position, a cell of an object, or all of an object that is not in cells.
 Home = int | tuple[Atom, int, Slot] | tuple[Atom]
+_UNSET = Contents({}, arrays.UNSET)
 
 
 @dataclass
@@ -45,6 +46,9 @@ class Carried:
         self.frame, self.loop, self.entry, self.heap = frame, loop, entry, frame.heap
         self.born = stamp()
         self.before = entry.state.within()
+        memory, inside = entry.state.memory, frame.shape.confined(frame.function, loop)
+        unset = (v for v in frame.variables if v.data.name in inside and memory.get(v) == _UNSET)
+        self.scratch = set(unset) - self.heap.scratch.stale
         self.variables: dict[Home, Variable] = {}
         phis = frame.shape.phis[loop.header]
         steps = [self._step(phi) for phi in phis]
@@ -112,6 +116,7 @@ class Carried:
     def head(self) -> Edge:
         """The top of the body on trip i."""
         state, values = self.before.copy(), []
+        self.heap.scratch.objects |= self.scratch
         for home, variable in self.variables.items():
             if isinstance(home, int):
                 values.append(variable.value)
@@ -125,10 +130,20 @@ class Carried:
 
     def widen(self, head: Edge, latch: Edge) -> bool:
         """Add what a trip turned out to change. True if the body has to be followed again."""
+        stale = {
+            b
+            for b in self.scratch
+            if not self.heap.scratch.holds(b, self.heap.contents(latch.state, b))
+        }
+        if stale:
+            self.scratch -= stale
+            self.heap.scratch.objects -= stale
+            self.heap.scratch.stale |= stale
+            return True
         grew = False
         for base, after in latch.state.memory.items():
             local = base.data.kind in ("stack", "heap") and base not in head.state.memory
-            if not local and after is not head.state.memory.get(base):
+            if not local and base not in self.scratch and after is not head.state.memory.get(base):
                 grew |= self._widen_object(base, self.heap.contents(head.state, base), after)
         for home, variable in self.variables.items() if not grew else ():
             if not variable.is_array and variable.form is None:

@@ -45,7 +45,11 @@ def collapse(frame: Frame, loop: Loop, entry: Edge) -> list[Edge]:
         )
         steps = 0
         if outcome is None:
-            outcome = _summarise(frame, loop, entry)
+            scratch = set(heap.scratch.objects)
+            try:
+                outcome = _summarise(frame, loop, entry)
+            finally:
+                heap.scratch.objects &= scratch
             steps = (
                 limits.UNROLLED_STEPS
                 if outcome is None

@@ -15,7 +15,7 @@ from qir_symbolic.passes.pointers import sole_target
 from qir_symbolic.passes.state import State
 from qir_symbolic.symbolic import arrays
 from qir_symbolic.symbolic.arrays import Slot
-from qir_symbolic.symbolic.terms import ZERO, Poly, lift
+from qir_symbolic.symbolic.terms import UNKNOWN, ZERO, Poly, lift
 from qir_symbolic.symbolic.unknowns import Cause, cause_of, unknown
 
 if TYPE_CHECKING:
@@ -71,12 +71,20 @@ def call(frame: Frame, made: Instruction, name: str, arguments: list[Poly], stat
         return arguments[0]
     if name in ("scanf", "fscanf") and _scan(frame, made, arguments, name == "fscanf", state):
         return anything(made.type, analysis.because("whether a read succeeds"))
-    if _PARSERS.match(name) and made.name in frame.function.variables:
+    if (
+        _PARSERS.match(name)
+        and made.name in frame.function.variables
+        and _is_outside(frame, arguments[0], state)
+    ):
         return _input(
             frame, frame.function.variables[made.name], "d" if made.type.kind == "real" else "i", 0
         )
     stream = opaque.is_opaque(name)
-    what = "a stream or a random number" if stream else "what a library function does"
+    what = (
+        "a stream, a formatted string or a random number"
+        if stream
+        else "what a library function does"
+    )
     cause = analysis.because(what, "pass what the count depends on to the entry as a parameter")
     analysis.opaque_calls += name.startswith("_Z")
     if name in _READ_ONLY or _PARSERS.match(name):
@@ -135,6 +143,14 @@ def on_unknown_string(
         frame.heap.origin.expose(first[0])
         frame.heap.forget(state, first[0], cause)
     return anything(made.type, cause)
+
+
+def _is_outside(frame: Frame, text: Poly, state: State) -> bool:
+    """Whether a string came from outside the program."""
+    target = sole_target(text)
+    return bool(
+        (text if target is None else frame.heap.contents(state, target[0]).rest).flags & UNKNOWN
+    )
 
 
 def _on_text(frame: Frame, name: str, arguments: list[Poly], state: State) -> Poly | None:

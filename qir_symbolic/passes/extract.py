@@ -30,6 +30,7 @@ from qir_symbolic.symbolic.refine import refine, refine_guarded
 from qir_symbolic.symbolic.rewrite import Substitution
 from qir_symbolic.symbolic.sums import close_sums
 from qir_symbolic.symbolic.terms import PARTIAL, ZERO, Poly, partition, walk
+from qir_symbolic.symbolic.tidy import without_twin_floors
 from qir_symbolic.symbolic.unknowns import Cause, split_slack
 
 _SHAPING = re.compile(
@@ -169,6 +170,7 @@ def finish(metric: str, amount: Poly, found: Extraction, entry: Location) -> Res
     facts, analysis = found.facts, found.analyses[metric == ERROR]
     amount = refine_guarded(close_sums(fold(refine(amount, facts)), facts), facts)
     marks, formula = split_slack(amount)
+    formula = without_twin_floors(formula)
     causes: list[Cause] = [atom.data for atom in marks.atoms() if atom.op == "slack"]
     if analysis.options.bound:
         formula, more = _dearer_arms(formula, analysis, facts)
@@ -189,7 +191,9 @@ def finish(metric: str, amount: Poly, found: Extraction, entry: Location) -> Res
     left |= {Note(at, _LEFT[kind[0]]) for at, kind in analysis.code.items() if kind in kinds}
     result = Result(
         formula,
-        tuple(sorted({Note(c.location or entry, analysis.program.reworded(c.text)) for c in causes})),
+        tuple(
+            sorted({Note(c.location or entry, analysis.program.reworded(c.text)) for c in causes})
+        ),
         tuple(sorted(left)),
     )
     if not result.closed and not left:

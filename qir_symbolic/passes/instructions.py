@@ -16,7 +16,7 @@ from qir_symbolic.symbolic.functions import truncate
 from qir_symbolic.symbolic.logic import FALSE, bracket
 from qir_symbolic.symbolic.refine import refine
 from qir_symbolic.symbolic.rewrite import as_condition
-from qir_symbolic.symbolic.terms import UNKNOWN, ZERO, Atom, Poly
+from qir_symbolic.symbolic.terms import PARTIAL, UNKNOWN, ZERO, Atom, Poly
 from qir_symbolic.symbolic.unknowns import Cause, cause_of, unknown, unknown_bit
 
 if TYPE_CHECKING:
@@ -135,6 +135,8 @@ def _scalar(frame: Frame, made: Instruction, values: list[Poly], state: State) -
         return bracket(_compare_pointers(frame, made.detail, x, values[1], state))
     if op == "icmp":
         return bracket(arithmetic.compare_integers(made.detail, x, values[1], bits, facts))
+    if op == "fcmp" and made.detail in ("ord", "uno") and (x.flags | values[1].flags) & PARTIAL:
+        return None
     if op == "fcmp":
         return bracket(arithmetic.compare_reals(made.detail, x, values[1]))
     if op in ("zext", "uitofp"):

@@ -18,7 +18,7 @@ from qir_symbolic.symbolic.arrays import UNSET
 from qir_symbolic.symbolic.epsilons import Epsilon
 from qir_symbolic.symbolic.functions import maximum, minimum
 from qir_symbolic.symbolic.refine import refine
-from qir_symbolic.symbolic.terms import ONE, ZERO, Poly, lift
+from qir_symbolic.symbolic.terms import ONE, PARTIAL, ZERO, Poly, lift
 from qir_symbolic.symbolic.unknowns import Cause, unknown, unknowns_in
 
 if TYPE_CHECKING:
@@ -69,16 +69,16 @@ def call(
         case "measure":
             return anything(made.type, analysis.because("a measurement", RETRY_REMEDY))
         case "max_iterations":
-            if frame.region.loop is not None:
+            # A loop that never comes round is no loop in the IR, and its limit is not its parent's.
+            loop, owner = frame.region.loop, analysis.program.limited.get(made.location)
+            if loop is not None and loop.statements == {owner}:
                 frame.region.limit = arguments[0], frame.block
         case "refuse":
             message, _, remedy = label.partition("\n")
             frame.refuse(message, remedy, state)
         case "relocates":
             if any(analysis.graph.holds_gates(base.data.name) for base in addresses(arguments[0])):
-                message = (
-                    "this vector may move its elements, and moving or destroying one holds gates"
-                )
+                message = "this vector may move its elements, and moving, assigning or destroying one holds gates"
                 frame.refuse(
                     message, "keep such objects in variables, or behind std::unique_ptr", state
                 )
@@ -128,13 +128,19 @@ def _llvm(
     elif kind in ("umin", "umax"):
         values = (arithmetic.unsigned(x, bits, facts) for x in arguments)
         return refine((minimum if kind == "umin" else maximum)(*values), facts)
-    elif ".with.overflow" in name and "nsw" not in made.flags and kind == "umul":
-        return pack([arguments[0] * arguments[1], ZERO])  # the size of a `new T[n]`
+    elif ".with.overflow" in name:
+        return pack(arithmetic.with_overflow(kind, arguments[0], arguments[1], bits, facts))
     elif kind == "is" and name.startswith("llvm.is.constant"):
         return ZERO
     elif name.startswith("llvm.is.fpclass") and type(classes := arguments[1].number) is int:
         finite = classes & 0x1F8
-        return None if finite not in (0, 0x1F8) else ONE if finite else ZERO
+        return (
+            None
+            if finite not in (0, 0x1F8) or arguments[0].flags & PARTIAL
+            else ONE
+            if finite
+            else ZERO
+        )
     elif kind in ("threadlocal", "launder", "ptr"):
         return arguments[0]
     elif kind == "objectsize":

@@ -12,6 +12,7 @@ from typing import Protocol
 from qir_symbolic import limits
 from qir_symbolic.ir.model import Type
 from qir_symbolic.passes.pointers import Target, addresses, targets
+from qir_symbolic.passes.scratch import Scratch
 from qir_symbolic.passes.state import Contents, State
 from qir_symbolic.symbolic import arrays, logic
 from qir_symbolic.symbolic.arrays import UNSET, Cells, Slot
@@ -54,6 +55,7 @@ class Heap:
     def __init__(self, origin: Origin, because: Callable[[str], Cause]) -> None:
         self.origin, self.because = origin, because
         self.lost: set[Atom] = set()
+        self.scratch = Scratch()
         self.guesses = 0  # how often a pointer could not be followed
         self.out_of_range: Atom = FALSE  # set by a load from a table, for the caller to take
 
@@ -98,7 +100,9 @@ class Heap:
         if type(at) is not int:
             near = self._near(cells, offset, lift(slot.size), state)
             if rest == UNSET and (picked := self._pick(near, offset, slot, state)) is not None:
+                self.scratch.taken_whole(base, Contents(cells, rest))
                 return picked
+            self.scratch.missed(base)
             return read(arrays.table(rest, near), offset, slot, state.facts)
         if (cell := cells.get(at)) is not None and cell[0] == slot:
             return cell[1]
@@ -107,6 +111,10 @@ class Heap:
             return value
         if near and not slot.real and (joined := _joined(near, at, slot.size)) is not None:
             return joined
+        if near:
+            self.scratch.taken_whole(base, Contents(cells, rest))
+        else:
+            self.scratch.missed(base)
         return read(arrays.table(rest, near), offset, slot, state.facts)
 
     def _pick(self, cells: Cells, offset: Poly, slot: Slot, state: State) -> Poly | None:
@@ -210,6 +218,7 @@ class Heap:
                 fields, start = Contents({}, self._unknown_from(target.offset)), ZERO
             else:
                 fields, start = self.contents(before, target.base), target.offset
+                self.scratch.taken_whole(target.base, fields)
             self.fill(after, to, length, fields, start)
             outcomes.append((target.guard, after))
         state.memory = outcomes.pop()[1].memory
@@ -263,6 +272,7 @@ class Heap:
         seen = set(found)
         for base in found:
             self.origin.expose(base)
+            self.scratch.missed(base)
             cells, rest = self.contents(state, base)
             for value in (rest, *(value for _, value in cells.values())):
                 found += [inner for inner in addresses(value) if inner not in seen]
@@ -302,6 +312,9 @@ class Heap:
 
     def _join(self, test: Atom, base: Atom, yes: State, no: State) -> Contents:
         a, b = self.contents(yes, base), self.contents(no, base)
+        if base in self.scratch.objects and a.cells.keys() != b.cells.keys():
+            self.scratch.thinned(base)
+            return Contents({}, UNSET)
         cells: Cells = {}
         for at, (slot, value) in (b.cells | a.cells).items():
             if a.cells.get(at) == b.cells.get(at):

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from qir_symbolic.symbolic.logic import TRUE, all_of, negate
-from qir_symbolic.symbolic.rewrite import given
-from qir_symbolic.symbolic.terms import UNKNOWN, Atom, Poly, make, partition, stamp, walk
-
-_MOST_TARGETS = 64
+from qir_symbolic.symbolic.logic import FALSE, TRUE, all_of, conjuncts, negate
+from qir_symbolic.symbolic.rewrite import as_condition, given
+from qir_symbolic.symbolic.terms import Atom, Poly, collect, make, partition, stamp, term
 
 
 class Place(NamedTuple):
@@ -39,21 +37,28 @@ def addresses(p: Poly) -> list[Atom]:
     return sorted(atom for atom in p.free if atom.op == "address")
 
 
-def targets(pointer: Poly, guard: Atom = TRUE, depth: int = 0) -> list[Target]:
+def targets(pointer: Poly) -> list[Target]:
     """Where a pointer may point, and when."""
     based, offset = partition(pointer, lambda atom: atom.op == "address")
     if based.atom is not None:
-        return [Target(guard, based.atom, offset)]
-    tests = [atom for atom in based.atoms() if atom.is_condition]
-    if not tests and not pointer.flags & UNKNOWN:
-        tests = [atom for atom in walk([pointer], lambda atom: atom.is_condition)][-1:]
-    if not tests or depth > _MOST_TARGETS:
-        return [Target(guard, None, pointer)]
-    test = max(tests, key=lambda c: sum((c, 1) in m or (negate(c), 1) in m for m in based.terms))
-    cases = ((case, all_of([guard, case])) for case in (test, negate(test)))
-    return [
-        found for case, both in cases for found in targets(given(pointer, case), both, depth + 1)
-    ]
+        return [Target(TRUE, based.atom, offset)]
+    found = []
+    for monomial, when in collect(based, lambda atom: atom.op == "address").items():
+        base = term(monomial).atom
+        if base is None or when.number is not None or not all(a.is_condition for a in when.atoms()):
+            return [Target(TRUE, None, pointer)]
+        guard = as_condition(when)
+        found.append(Target(guard, base, _where(offset, conjuncts(guard))))
+    others = [negate(target.guard) for target in found]
+    if (elsewhere := all_of(others)) is not FALSE:
+        found.append(Target(elsewhere, None, _where(offset, others)))
+    return found
+
+
+def _where(offset: Poly, conditions: list[Atom]) -> Poly:
+    for c in conditions if offset.number is None else ():
+        offset = given(offset, c)
+    return offset
 
 
 def sole_target(pointer: Poly) -> tuple[Atom, Poly] | None:

@@ -10,10 +10,9 @@ from __future__ import annotations
 from qir_symbolic.ir.model import Function
 from qir_symbolic.passes import accumulate
 from qir_symbolic.passes.analysis import Analysis, Remark
-from qir_symbolic.passes.boundary import Boundary, Call, Input
+from qir_symbolic.passes.boundary import Boundary, Call, Input, Spoiled
 from qir_symbolic.passes.contexts import epsilons_in
 from qir_symbolic.passes.memory import NeedsContextError
-from qir_symbolic.passes.pointers import addresses
 from qir_symbolic.passes.state import unpack
 from qir_symbolic.passes.tally import RETURNS, Check, Key, Tally, add, is_peak
 from qir_symbolic.symbolic import logic, residual
@@ -21,6 +20,7 @@ from qir_symbolic.symbolic.epsilons import Epsilon
 from qir_symbolic.symbolic.exits import first_trip
 from qir_symbolic.symbolic.facts import Facts
 from qir_symbolic.symbolic.functions import maximum, operands, power
+from qir_symbolic.symbolic.induction import linear_solution
 from qir_symbolic.symbolic.logic import bracket, negate
 from qir_symbolic.symbolic.peaks import largest
 from qir_symbolic.symbolic.recurrences import closed_form
@@ -28,7 +28,6 @@ from qir_symbolic.symbolic.refine import refine
 from qir_symbolic.symbolic.rewrite import Substitution, given, substitute
 from qir_symbolic.symbolic.terms import (
     ONE,
-    UNKNOWN,
     ZERO,
     Atom,
     Poly,
@@ -36,6 +35,7 @@ from qir_symbolic.symbolic.terms import (
     fresh,
     index,
     term,
+    total,
     walk,
 )
 from qir_symbolic.symbolic.tidy import without_idle_parameters
@@ -58,6 +58,7 @@ class Attempt:
         self.inputs: list[Input] = []  # all that earlier attempts read
         self.keys: list[Key] = []
         self.functions: dict[Key | None, residual.Recursion] = {}  # None is the result
+        self.spoiled: list[Spoiled] = []
         self.recursed = False
         self.epsilons = [Epsilon(name, (), True).symbol for name in analysis.program.epsilons]
 
@@ -66,7 +67,7 @@ class Attempt:
         for source, slot, _, own, _ in self.inputs:
             boundary.take(source, slot, own.data[0] if own else "input")
         self.inputs = list(boundary.inputs)
-        title, at = self.function.title, self.function.location
+        title, at = self.function.title.partition("<")[0], self.function.location
         returns = [i for i in self.function.instructions if i.op == "ret" and i.operands]
         self.functions = {key: residual.Recursion(title, at, False, 1) for key in self.keys}
         if returns:
@@ -78,7 +79,12 @@ class Attempt:
         self.recursed = True
         arguments, narrow = [], False
         for source, slot, kind, own, _ in self.inputs:
-            actual, value = call.fetch(source, slot)
+            # Reading on from the caller's data, as `table + 1` would at each level, would never end.
+            self.boundary.closed = True
+            try:
+                actual, value = call.fetch(source, slot)
+            finally:
+                self.boundary.closed = False
             if actual.base != kind.base:
                 raise NeedsContextError
             if not kind.admits(actual):
@@ -87,6 +93,7 @@ class Attempt:
                 arguments.append(value)
         if narrow:
             raise RestartError(self)
+        call.spoil(self.spoiled)
         arguments += [epsilon.poly for epsilon in self.epsilons]
         calls = {
             key: residual.call(function, tuple(arguments))
@@ -96,48 +103,41 @@ class Attempt:
             key: value for key, value in calls.items() if key is not None
         }
 
+    def give_up_on(self, written: list[Spoiled]) -> None:
+        """What the recursion writes is unknown afterwards, to its caller and to itself."""
+        if new := [place for place in written if place not in self.spoiled]:
+            self.spoiled += new
+            self.inputs = list(self.boundary.inputs)
+            raise RestartError(self)
+
     def finish(self, result: Poly, counts: Tally) -> tuple[Poly, Tally]:
         if len(self.boundary.inputs) > len(self.inputs) or not counts.keys() <= set(self.keys):
             self.inputs = list(self.boundary.inputs)
             self.keys += [key for key in counts if key not in self.keys]
             raise RestartError(self)
-        parameters = [
-            given.symbol for given in self.inputs if given.symbol is not None
-        ] + self.epsilons
-        bodies: dict[Key | None, Poly] = {None: result} if None in self.functions else {}
-        bodies |= {key: counts.get(key, ZERO) for key in self.keys}
+        symbols = [given.symbol for given in self.inputs if given.symbol is not None]
+        marks: dict[Key | None, Poly] = {}
+        for key, function in self.functions.items():
+            marked = result if key is None else counts.get(key, ZERO)
+            inner = epsilons_in(marked.free).items()
+            merged = {atom: Epsilon(e.type, (), True).symbol.poly for atom, e in inner}
+            marks[key], function.body = split_slack(substitute(marked, merged))
+            function.parameters = (*symbols, *self.epsilons)
+        lean = without_idle_parameters(list(self.functions.values()))
+        self.functions = {key: lean[function] for key, function in self.functions.items()}
         closed: Tally = {}
         solved: dict[Key | None, Poly] = {}
-        for key, marked in bodies.items():
-            inner = epsilons_in(marked.free).items()
-            marks, body = split_slack(
-                substitute(marked, {a: Epsilon(e.type, (), True).symbol.poly for a, e in inner})
-            )
-            if (
-                body.flags & UNKNOWN
-                or addresses(body)
-                or unpack(body)
-                or not body.free <= set(parameters)
-            ):
+        for key, function in self.functions.items():
+            body, parameters = function.body, list(function.parameters)
+            if unpack(body) or not body.free <= set(parameters):
                 raise NeedsContextError
-            function = self.functions[key]
-            function.parameters = tuple(
-                fresh(p.data[0], integer=p.integer, sign=p.sign) for p in parameters
-            )
-            function.body = substitute(
-                body, {p: new.poly for p, new in zip(parameters, function.parameters, strict=True)}
-            )
             value = self._as_loop(key, body, parameters, closed)
-            value = (
-                residual.call(function, tuple(p.poly for p in parameters))
-                if value is None
-                else value
-            )
-            solved[key] = value + sum(
-                (atom.poly for atom in marks.atoms() if atom.op == "slack"), ZERO
-            )
-        lean = without_idle_parameters(list(self.functions.values()))
-        solved = {key: lean(value) for key, value in solved.items()}
+            value = value or linear_solution(function, body, parameters)
+            value = value or residual.call(function, tuple(p.poly for p in parameters))
+            solved[key] = value + total(a.poly for a in marks[key].atoms() if a.op == "slack")
+            own = {p: fresh(p.data[0], integer=p.integer, sign=p.sign) for p in parameters}
+            function.parameters = tuple(own.values())
+            function.body = substitute(body, {p: new.poly for p, new in own.items()})
         if self.function.location is not None and self.keys:
             self.analysis.remarks.setdefault(self.function.location, Remark("recursion", None))
         return solved.pop(None, ZERO), {key: value for key, value in solved.items() if key} | closed

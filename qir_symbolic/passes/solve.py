@@ -12,7 +12,6 @@ from qir_symbolic.symbolic.bounds import DOWN, UP, Bounder
 from qir_symbolic.symbolic.exits import first_trip
 from qir_symbolic.symbolic.facts import Facts
 from qir_symbolic.symbolic.functions import choose
-from qir_symbolic.symbolic.intervals import finite
 from qir_symbolic.symbolic.recurrences import as_code, closed_form, closure
 from qir_symbolic.symbolic.refine import merge_guards, read, refine
 from qir_symbolic.symbolic.rewrite import Substitution, rename, substitute
@@ -54,6 +53,7 @@ class System:
 
     def __post_init__(self) -> None:
         self.i, self.facts = self.carried.i, self.carried.before.facts
+        self.signed = self.facts
         self.forms: dict[Atom, Poly] = {}
 
     def _hidden(self, atom: Atom) -> bool:
@@ -64,7 +64,9 @@ class System:
 
     def solve(self, uses: frozenset[Atom]) -> tuple[Substitution, bool]:
         signs = self._signs()
-        signed = self.facts.assume(*(logic.ge(x.poly, least) for x, least in signs.items()))
+        signed = self.signed = self.facts.assume(
+            *(logic.ge(x.poly, least) for x, least in signs.items())
+        )
         self.updates = {x: refine(update, signed) for x, update in self.updates.items()}
         while self._solve_one():
             pass
@@ -164,35 +166,34 @@ class System:
 
     def _uncertain(self, x: Atom, start: Poly, update: Poly) -> Poly:
         """A value that measurements steer, with its limits if it has any."""
-        cause, bounder = cause_of(update), Bounder(self._hidden, self.facts)
-        if x not in (step := update - x.poly).free:
-            ends = [bounder.bound(step, side) for side in (DOWN, UP)]
-            low, high = (
-                end and closed_form(x, start, x.poly + end, self.i, self.facts) for end in ends
-            )
-            return unknown(cause, integer=x.integer, low=low, high=high)
+        cause, bounder = cause_of(update), Bounder(self._hidden, self.signed)
+        if x in update.free:
+            low, high = (self._limit(x, start, bounder.bound(update, side)) for side in (DOWN, UP))
+            if x not in (update - x.poly).free or (
+                low and high and not (start in (ZERO, ONE) and self._is_bit(x, update))
+            ):
+                return unknown(cause, integer=x.integer, low=low, high=high)
         low = high = None
         if x not in update.free:
             ends = [bounder.bound(update, side) for side in (DOWN, UP)]
             low, high = (end and substitute(end, {self.i: self.i.poly - 1}) for end in ends)
-        else:
-            as_bit = self.facts.assume(logic.ge(x.poly), logic.le(x.poly, 1))
-            least, most = as_bit.ranges.of(update)
-            if (
-                start in (ZERO, ONE)
-                and finite(most)
-                and (
-                    (least >= 0
-                    and most <= 1)
-                    or (as_bit.nonnegative(update)
-                    and as_bit.nonnegative(1 - update))
-                )
-            ):
-                low, high = ZERO, ONE
+        elif start in (ZERO, ONE) and self._is_bit(x, update):
+            low, high = ZERO, ONE
         value = unknown(cause, integer=x.integer, low=low, high=high)
         return self._later(
             x, logic.bracket(logic.ne(value)) if x.integer and (low, high) == (ZERO, ONE) else value
         )
+
+    def _limit(self, x: Atom, start: Poly, update: Poly | None) -> Poly | None:
+        """A limit on x, from one on its next value that rises with x."""
+        line = None if update is None else linear(update, x)
+        if update is None or line is None or not self.facts.nonnegative(line[0]):
+            return None
+        return closed_form(x, start, update, self.i, self.facts)
+
+    def _is_bit(self, x: Atom, update: Poly) -> bool:
+        as_bit = self.facts.assume(logic.ge(x.poly), logic.le(x.poly, 1))
+        return as_bit.nonnegative(update) and as_bit.nonnegative(1 - update)
 
     def _writes(self, x: Atom, array: Poly, when: Atom) -> list[Write] | None:
         atom = array.atom

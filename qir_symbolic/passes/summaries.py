@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from qir_symbolic.ir.model import Function
 from qir_symbolic.passes import contexts, recursion
-from qir_symbolic.passes.boundary import Boundary, Call, Input
+from qir_symbolic.passes.boundary import Boundary, Call, Input, Spoiled
 from qir_symbolic.passes.memory import Heap, NeedsContextError, slot_of
 from qir_symbolic.passes.pointers import addresses
 from qir_symbolic.passes.state import State
@@ -44,6 +44,7 @@ class Summary:
     result: Poly = ZERO
     tally: Tally = field(default_factory=dict)
     writes: list[tuple[Atom, int, Slot, Poly]] = field(default_factory=list)
+    spoiled: list[Spoiled] = field(default_factory=list)
     names: dict[Poly, str] = field(default_factory=dict)
     widened: Container[object] = ()  # the inputs that recursion takes out of their first kind
     opaque: bool = False  # it calls library code that may throw
@@ -64,13 +65,22 @@ class Summaries:
         self.failures: dict[tuple[Function, bool], int] = {}
         self.active: dict[Function, recursion.Attempt] = {}
         self.recursive: set[Function] = set()
+        self.lenient: set[Function] = set()
+
+    def relax(self, function: Function) -> bool:
+        """Let a recursion's summary forget what it writes. False if that has been tried."""
+        if function in self.lenient:
+            return False
+        self.lenient.add(function)
+        self.failures.pop((function, False), None)
+        return True
 
     def apply(
-        self, frame: Frame, function: Function, arguments: list[Poly], state: State, users: bool
+        self, frame: Frame, function: Function, arguments: list[Poly], state: State, gate: bool
     ) -> tuple[Poly, Tally] | None:
         """A call's result and counters, with the state moved past it; or None to follow it in place."""
         if function in self.active:
-            if not users:
+            if gate:
                 return None  # a controlled gate is made of the same gate, uncontrolled
             self.recursive.add(function)
             # What lies between is followed in place, so that only one function refers to itself.
@@ -85,7 +95,7 @@ class Summaries:
             return None
         summary, call, images = found
         own = any(isinstance(key, Check) for key in summary.tally) or summary.result.flags & UNKNOWN
-        if own and not users:
+        if own and gate:
             return None  # these need the user's line
         # In place, an unknown trip count is found at its loop, and a table's entries are seen.
         hidden = {own for own, value in images.items() if value.flags & UNKNOWN}
@@ -152,11 +162,15 @@ def _follow(call: Call, function: Function, attempt: recursion.Attempt) -> Summa
     after, counts = call.frame.enter(function, heap).run(arguments, State({}, Facts()))
     if after is None or has_refusals(counts):
         raise NeedsContextError
+    lenient = function in analysis.summaries.lenient and attempt.recursed
     summary = Summary(boundary.inputs, boundary.objects, {}, after.values[0])
     for base, (cells, rest) in after.state.memory.items():
         if boundary.is_outer(base):
             if rest != boundary.contents(base).rest:
-                raise NeedsContextError
+                if not lenient or addresses(rest):
+                    raise NeedsContextError
+                attempt.give_up_on([(boundary.name_of(base), None)])
+                continue
             for at, (slot, value) in cells.items():
                 if value != boundary.values.get(((boundary.name_of(base), at), slot)):
                     summary.writes.append((base, at, slot, value))
@@ -174,8 +188,12 @@ def _follow(call: Call, function: Function, attempt: recursion.Attempt) -> Summa
     if has_refusals(summary.tally):
         raise NeedsContextError
     if attempt.recursed:
-        if summary.writes:
+        if summary.writes and (
+            not lenient or any(addresses(value) for *_, value in summary.writes)
+        ):
             raise NeedsContextError
+        attempt.give_up_on([(boundary.name_of(b), (at, slot)) for b, at, slot, _ in summary.writes])
+        summary.writes, summary.spoiled = [], attempt.spoiled
         summary.widened = attempt.widened
         summary.result, summary.tally = attempt.finish(summary.result, summary.tally)
     summary.arrays = {boundary.name_of(base): array for base, array in boundary.arrays.items()}
@@ -221,6 +239,7 @@ def _instantiate(summary: Summary, call: Call, images: dict[Atom, Poly]) -> tupl
         p = refine(substitute(p), facts)
         return close_sums(p, facts) if p.flags & SUM else p
 
+    call.spoil(summary.spoiled)
     for base, at, slot, value in summary.writes:
         frame.heap.store(state, substitute(base.poly) + at, slot, here(value))
     for p, name in summary.names.items():

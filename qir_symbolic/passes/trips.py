@@ -102,7 +102,9 @@ class Body:
 
         before = self.carried.entry.state.memory
         for base, contents in state.memory.items():
-            if contents is not before.get(base):
+            if base in self.carried.scratch:
+                state.memory[base] = before[base]
+            elif contents is not before.get(base):
                 state.memory[base] = contents.map(final)
         self.outcome.exits.append(
             Edge(edge.source, edge.target, state, list(map(final, edge.values)))
@@ -200,6 +202,9 @@ def _limit(body: Body) -> tuple[Atom, Callable[[str], bool]]:
     flow = body.frame.shape.flow
     if body.region.limit is not None:
         count, block = body.forms(body.region.limit[0]), body.region.limit[1]
+        if body.i in count.free:
+            message = "this loop's Q_MAX_ITERATIONS changes from trip to trip"
+            body.outcome.tally[Refusal(message, body.at, "work it out before the loop")] = ONE
         if not count.flags & UNKNOWN and all(
             flow.dominates(block, e.source) for e in body.region.latches
         ):

@@ -52,6 +52,8 @@ class Evaluator:
     def __call__(self, p: Poly) -> Value:
         try:
             return self._poly(p, self.top)
+        except (TypeError, AttributeError):  # arithmetic on a struct's bytes
+            raise UndefinedError("reads memory as another type") from None
         except RecursionError:
             raise LimitError(
                 "the recursion is too deep to evaluate, or never ends",

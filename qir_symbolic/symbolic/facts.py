@@ -9,7 +9,7 @@ from fractions import Fraction
 from qir_symbolic import limits
 from qir_symbolic.symbolic import logic, samples
 from qir_symbolic.symbolic.elimination import Row, contradictory, row
-from qir_symbolic.symbolic.functions import floor, multiply, raise_to
+from qir_symbolic.symbolic.functions import floor, log2, multiply, raise_to
 from qir_symbolic.symbolic.intervals import ANYTHING, INF, Interval, Ranges
 from qir_symbolic.symbolic.logic import FALSE, TRUE, negate
 from qir_symbolic.symbolic.terms import (
@@ -72,6 +72,8 @@ def _definition(atom: Atom) -> tuple[list[Inequality], list[list[Inequality]]]:
 class Facts:
     """An immutable set of conditions that hold."""
 
+    searches = 0  # how many proofs have been searched for: a measure of work for budgets
+
     def __init__(self, known: tuple[Atom, ...] = (), parent: Facts | None = None) -> None:
         self.known, self.parent = known, parent
         self._set = frozenset(known)
@@ -100,7 +102,13 @@ class Facts:
         return a
 
     def _sharpened(self, c: Atom) -> list[Atom]:
-        """x != 0 says x > 0 where x is known not to be negative."""
+        """x != 0 says x > 0 where x is not negative, and 2^e >= 1 says e >= 0."""
+        if c.op == "ge" and c.args[0].constant == -1:
+            x = c.args[0] + 1
+            x = x.atom.args[0] if x.atom is not None and x.atom.op == "floor" else x
+            if x.terms and all(a.op == "power" and a.args[0].number == 2 for a in x.atoms()):
+                exponent = log2(x)
+                return [logic.ge(exponent)] if is_integer(exponent) else []
         if c.op != "ne":
             return []
         return [logic.gt(p) for p in (c.args[0], -c.args[0]) if self.nonnegative(p)]
@@ -186,7 +194,11 @@ class Facts:
                     c, exponents[base] = c * b, exponents[base] - 1
             if not exponents:
                 rest += term(monomial, c)
-            elif c.denominator != 1 or not whole(tuple(others)) or not all(map(self.nonnegative, exponents.values())):
+            elif (
+                c.denominator != 1
+                or not whole(tuple(others))
+                or not all(map(self.nonnegative, exponents.values()))
+            ):
                 return False
         return is_integer(rest)
 
@@ -210,6 +222,7 @@ class Facts:
         if high < 0 or p.size > _LARGEST_GOAL:
             return False
         limits.check_time()
+        Facts.searches += 1
         if self._refute((-p, not strict)):
             return True
         if all(len(m) < 2 and all(power == 1 for _, power in m) for m in p.terms):

@@ -54,6 +54,12 @@ def compare(op: str, p: Poly) -> Atom:
         return TRUE if holds(op, above - below) else FALSE
     if (above and op == "ge") or (below and op == "gt"):
         return TRUE if above else FALSE
+    if len(p.terms) > 1 and () not in p.terms:
+        shared = set.intersection(
+            *({f for f in m if f[0].op == "power" and f[0].sign == 2} for m in p.terms)
+        )
+        if shared:
+            return compare(op, p * term(tuple(sorted((atom, -power) for atom, power in shared))))
     scale = content(c for monomial, c in p.terms.items() if monomial)
     if op in ("eq", "ne") and p.terms[min(m for m in p.terms if m)] < 0:
         scale = -scale

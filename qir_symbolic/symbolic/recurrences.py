@@ -31,7 +31,6 @@ from qir_symbolic.symbolic.terms import (
     Poly,
     fresh,
     index,
-    is_integer,
     lift,
     linear,
     walk,
@@ -83,14 +82,15 @@ def _linear(start: Poly, rate: Poly, step: Poly, i: Atom, facts: Facts) -> Poly 
 def _shrinking(x: Atom, start: Poly, update: Poly, i: Atom) -> Poly | None:
     """Repeated division by a constant, rounded down, up or toward zero."""
     floors = [atom for atom in walk([update]) if atom.op == "floor" and atom.free == {x}]
-    if not floors or update.free != {x} or not is_integer(start):
+    if not floors or update.free != {x}:
         return None
     d = denominator(floors[0].args[0])
     shrink = power(lift(d), -i.poly)
     if update == truncate(x.poly * Fraction(1, d)):
         return truncate(start * shrink)
     if update == floor(x.poly * Fraction(1, d)):
-        return floor(start * shrink)
+        rounded = start.atom is not None and start.atom.op == "floor"
+        return floor((start.atoms()[0].args[0] if rounded else start) * shrink)
     j = fresh("j")
     for fixed in (1, -1, 0) if d <= 8 else ():
         guess = floor((x.poly - fixed) * Fraction(1, d)) + fixed

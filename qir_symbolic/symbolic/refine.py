@@ -6,10 +6,10 @@ import math
 
 from qir_symbolic.symbolic import arrays, logic
 from qir_symbolic.symbolic.facts import Facts
-from qir_symbolic.symbolic.functions import extreme
+from qir_symbolic.symbolic.functions import divide, extreme
 from qir_symbolic.symbolic.intervals import finite
 from qir_symbolic.symbolic.rewrite import as_condition, map_atoms, rebuild, substitute
-from qir_symbolic.symbolic.terms import Atom, Poly, collect, lift, term, total
+from qir_symbolic.symbolic.terms import ZERO, Atom, Poly, collect, lift, term, total
 
 # Code under these runs at other points than the one that the facts describe.
 _SEALED = frozenset(
@@ -72,9 +72,14 @@ def _simplify(atom: Atom, facts: Facts) -> Poly:
     if atom.op in ("floor", "ceiling"):
         if facts.is_integer(args[0]):
             return args[0]
+        part = args[0].constant
+        if part and facts.is_integer(args[0] - part):
+            return args[0] - part + (math.floor(part) if atom.op == "floor" else math.ceil(part))
         low, high = facts.ranges.atom(atom)
         if low == high and finite(low):
             return lift(math.floor(low))
+    if atom.op == "mod" and args[1].number is None and facts.is_integer(divide(*args)):
+        return ZERO
     if atom.op == "mod" and facts.nonnegative(args[0]) and facts.positive(args[1] - args[0]):
         return args[0]
     return atom.poly

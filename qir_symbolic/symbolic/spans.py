@@ -25,6 +25,7 @@ from qir_symbolic.symbolic.terms import (
     Monomial,
     Poly,
     collect,
+    is_integer,
     lift,
     linear,
     term,
@@ -77,6 +78,9 @@ def growth(monomial: Monomial, i: Atom) -> Poly | None:
 
 
 def _above(p: Poly, strict: bool, i: Atom, facts: Facts) -> list[Span] | None:
+    powers_only = all(m and all(a.op == "power" for a, _ in m) for m in (p - p.constant).terms)
+    if not strict and powers_only and p.constant == -1 and is_integer(p):
+        p, strict = p + 1, True  # 2^i >= 2^k + 1 is 2^i > 2^k, whose logarithm is exact
     groups = collect(p, lambda atom: i in atom.free)
     b = groups.pop((), ZERO)
     if len(groups) == 2 and i.sign:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from qir_symbolic.symbolic.arrays import Slot, from_bytes
@@ -16,6 +17,14 @@ class UnreadableError(Exception):
 
 def _unset(offset: int, slot: Slot) -> Any:
     raise UnreadableError("reads memory that it never wrote, or as another type")
+
+
+@dataclass(frozen=True)
+class _Fields:
+    """A small struct on its way as one integer."""
+
+    array: Stored
+    offset: int
 
 
 class Stored:
@@ -89,4 +98,15 @@ class Stored:
         if latest is None:
             return self.under(offset, slot)
         _, at, (written, value) = latest
-        return value if (at, written) == (offset, slot) else _unset(offset, slot)
+        if (at, written) == (offset, slot):
+            return value
+        if isinstance(value, _Fields) and at <= offset and offset + slot.size <= at + written.size:
+            return value.array.read(value.offset + offset - at, slot)
+        if (
+            type(value) is int
+            and not (slot.real or written.real)
+            and at <= offset <= at + written.size - slot.size
+        ):
+            data = (value % 256**written.size).to_bytes(written.size, "little")
+            return from_bytes(data[offset - at :][: slot.size])
+        return _Fields(self, offset) if slot.size > written.size else _unset(offset, slot)

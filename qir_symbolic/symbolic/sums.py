@@ -25,13 +25,14 @@ from qir_symbolic.symbolic.functions import (
     raise_to,
 )
 from qir_symbolic.symbolic.logic import FALSE, TRUE, bracket, ge, lt, negate
-from qir_symbolic.symbolic.refine import refine
+from qir_symbolic.symbolic.refine import merge_guards, refine
 from qir_symbolic.symbolic.rewrite import given, rename, substitute
 from qir_symbolic.symbolic.series import is_smooth, series
 from qir_symbolic.symbolic.spans import Span, solve
 from qir_symbolic.symbolic.terms import (
     ONE,
     OPEN,
+    PARTIAL,
     SUM,
     ZERO,
     Atom,
@@ -64,7 +65,7 @@ def summation(body: Poly, i: Atom, count: Poly, facts: Facts, at: Location | Non
 
 def sum_closed(body: Poly, i: Atom, count: Poly, facts: Facts) -> tuple[Poly, Poly]:
     """The sum of the terms that have a closed form, and the terms that have none."""
-    body = refine(body, facts.assume(lt(i.poly, count)))
+    body = merge_guards(refine(body, facts.assume(lt(i.poly, count))))
     closed, rest = [], []
     whole_range, trips = Span(lows=(ZERO,), highs=(count,)), count.number
     short = type(trips) is int and trips <= limits.UNROLLED_TRIPS
@@ -95,7 +96,12 @@ def sum_closed(body: Poly, i: Atom, count: Poly, facts: Facts) -> tuple[Poly, Po
             refine(substitute(left, {i: lift(trip)}), facts) for trip in range(int(count.constant))
         ]
         left = ZERO
-    return total(closed), left
+    return _if_any(total(closed), lt(ZERO, count), body, facts), left
+
+
+def _if_any(value: Poly, some: Atom, body: Poly, facts: Facts) -> Poly:
+    """An empty sum is 0 even where its body is undefined."""
+    return bracket(facts.decide(some)) * value if body.flags & value.flags & PARTIAL else value
 
 
 def keep_open(body: Poly, i: Atom, count: Poly, at: Location | None) -> Poly:
@@ -103,7 +109,8 @@ def keep_open(body: Poly, i: Atom, count: Poly, at: Location | None) -> Poly:
     pieces = []
     for scale, piece in _factored(body, i):
         own, inside = rename(i, piece)
-        pieces.append(scale * residual.open_sum(own, count, inside, at))
+        guard = bracket(lt(ZERO, count)) if scale.flags & PARTIAL else ONE
+        pieces.append(guard * scale * residual.open_sum(own, count, inside, at))
     return total(pieces)
 
 
@@ -159,6 +166,16 @@ def quotient(atom: Atom) -> tuple[Poly, Poly] | None:
     return (top, bottom) if is_integer(top) and is_integer(bottom) else None
 
 
+def _divided(atom: Atom, i: Atom, facts: Facts) -> tuple[Poly, Poly] | None:
+    """Like `quotient`, but also sees that floor(i * 2^(j - k)) divides by 2^(k - j)."""
+    line = linear(atom.args[0], i) if atom.op in ("floor", "ceiling") else None
+    if line is not None and len(line[0].terms) == 1 and line[0].number is None and line[1] == ZERO:
+        size = raise_to(line[0], -1)
+        if any(a.op == "power" for a in size.atoms()) and facts.is_integer(size):
+            return i.poly, size
+    return quotient(atom)
+
+
 def period(atom: Atom, i: Atom) -> int | None:
     """A step of i over which a rounded quotient moves by whole numbers."""
     found = quotient(atom)
@@ -200,6 +217,9 @@ class _Summer:
         groups = _by_rough_part(refine(body, inside), i)
         smooth = groups.pop((), ZERO)
         result = self._smooth(smooth, i, span, facts) if smooth.terms else ZERO
+        if smooth.flags & PARTIAL:
+            some = logic.all_of(lt(low, high) for low in lows for high in highs)
+            result = _if_any(result, some, smooth, facts)
         if groups:
             rough = total(term(monomial) * rest for monomial, rest in groups.items())
             result += self._cut(rough, i, span, facts)
@@ -247,7 +267,7 @@ class _Summer:
                 )
         for atom in varying:
             size = period(atom, i)
-            if (size is None or size > _FEW_RESIDUES) and (found := quotient(atom)):
+            if (size is None or size > _FEW_RESIDUES) and (found := _divided(atom, i, facts)):
                 line = linear(found[0], i)
                 unit = line is not None and line[0] in (ONE, -ONE) and i not in found[1].free
                 if unit and facts.positive(found[1]):
@@ -274,7 +294,7 @@ class _Summer:
         q, r = fresh("q"), index()
         images = {i: (q.poly * m + r.poly - start) * step}
         for atom in atoms:
-            if quotient(atom) == (u, m):
+            if _divided(atom, i, facts) == (u, m):
                 rounded = q.poly + bracket(ge(r.poly, 1)) if atom.op == "ceiling" else q.poly
                 images[atom] = r.poly if atom.op == "mod" else rounded
         body = substitute(body, images)

@@ -1,14 +1,23 @@
-"""Keeps residual code small."""
+"""Keeps finished formulas small."""
 
 from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 
 from qir_symbolic.symbolic import residual
+from qir_symbolic.symbolic.functions import floor
 from qir_symbolic.symbolic.residual import Recursion
-from qir_symbolic.symbolic.rewrite import Substitution, bound_by, construct, map_atoms, rebuild
-from qir_symbolic.symbolic.terms import OPEN, Atom, Poly
+from qir_symbolic.symbolic.rewrite import (
+    Substitution,
+    bound_by,
+    construct,
+    map_atoms,
+    rebuild,
+    substitute,
+)
+from qir_symbolic.symbolic.terms import OPEN, Atom, Poly, is_integer
 
 
 def _rewriter(step: Callable[[Atom, tuple[Poly, ...]], Poly]) -> Callable[[Poly], Poly]:
@@ -28,8 +37,8 @@ def _rewriter(step: Callable[[Atom, tuple[Poly, ...]], Poly]) -> Callable[[Poly]
     return rewrite
 
 
-def without_idle_parameters(functions: Sequence[Recursion]) -> Callable[[Poly], Poly]:
-    """Rewrites calls so that they pass only what their function's value depends on."""
+def without_idle_parameters(functions: Sequence[Recursion]) -> dict[Recursion, Recursion]:
+    """For each function, one that takes only what its value depends on."""
     used: dict[Recursion, list[int]] = {function: [] for function in functions}
     while True:
         lean = {function: dataclasses.replace(function) for function in functions}
@@ -49,7 +58,7 @@ def without_idle_parameters(functions: Sequence[Recursion]) -> Callable[[Poly], 
             f: [k for k, p in enumerate(f.parameters) if p in lean[f].body.free] for f in functions
         }
         if needed == used:
-            return rewrite
+            return lean
         used = needed
 
 
@@ -77,3 +86,13 @@ def unifier() -> Callable[[Poly], Poly]:
         return result
 
     return _rewriter(step)
+
+
+def without_twin_floors(p: Poly) -> Poly:
+    """floor(x/2) + ceiling(x/2) is x: use that wherever it shortens a formula."""
+    for atom in [a for a in p.atoms() if a.op == "floor" and a.args[0].constant == Fraction(1, 2)]:
+        x = 2 * atom.args[0] - 1
+        if is_integer(x) and len(p.terms) < 400:
+            other = substitute(p, {atom: x - floor(x * Fraction(1, 2))})
+            p = other if other.size < p.size and len(other.terms) <= len(p.terms) else p
+    return p

@@ -58,3 +58,9 @@ for (int i = 0; i < n; i++) if (q[i] == 0) T(0);
 std::mt19937 engine(k);
 std::bernoulli_distribution coin(0.5);
 for (int i = 0; i < n; i++) if (coin(engine) || rand() % 2) T(0);
+//// worst: the limit of an inner loop that never comes round
+int i = 0;
+while (i < n && Measure(0)) { i++; T(0); while (true) { Q_MAX_ITERATIONS(1); CNOT(0, 1); break; } }
+//// worst: a streak of ones
+int streak = 0;
+for (int i = 0; i < n; i++) { Q_COST(T, streak); streak = Measure(0) ? streak + 1 : 0; }

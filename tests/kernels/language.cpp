@@ -224,3 +224,58 @@ for (int w : kept) for (int j = 0; j < w; j++) T(0);
 std::vector<int> depth(n + 1);
 for (int i = 0; i < n; i++) depth[i + 1] = depth[i / 2] + k;
 Q_COST(T, *std::max_element(depth.begin(), depth.end()));
+//// closed: the nodes of a tree
+void tree(int m, int width) { if (m <= 1) return; Q_COST(T, width); tree(m / 2, width); tree(m - m / 2, width); }
+////
+tree(n, k);
+tree(n - k, 1);
+//// closed: recursion on a vector that shrinks
+void shrink(std::vector<int> v) { if (v.empty()) return; T(0); v.pop_back(); shrink(v); }
+void slices(const std::vector<int>& v) { if (v.empty()) return; CNOT(0, 1); slices({v.begin(), v.end() - 1}); }
+////
+shrink(std::vector<int>(q, q + n));
+slices(std::vector<int>(k));
+//// open: signed bit-fields
+struct Packed { int a : 20; int b : 12; };
+////
+Packed p{};
+p.a = k - n, p.b = n - 2 * k;
+Q_COST(T, p.a + 50), Q_COST(CNOT, p.b + 50);
+//// open: a bitset that shifts across words
+#include <bitset>
+////
+std::bitset<70> bits(n);
+bits <<= 62;
+Q_COST(T, bits.count());
+//// open: a small struct carried by value
+struct Pair { int a, b; };
+Pair next(Pair p) { return {p.b, p.a + p.b}; }
+////
+Pair p{0, 1};
+for (int i = 0; i < n; i++) p = next(p);
+Q_COST(T, p.a);
+//// closed: a variable that only the loop uses, kept from trip to trip
+struct Box { int a, b; };
+void set(int& to, int value) { to = value; }
+////
+int kept;
+Box last, seen{};
+for (int i = 0; i < n; i++) {
+  if (i > 0) Q_COST(T, kept), seen = last;
+  set(kept, i + k), set(last.a, i), set(last.b, 2 * i);
+  Q_COST(CNOT, seen.b * (i > 0));
+}
+//// open: a variable that only some trips set
+void set(int& to, int value) { to = value; }
+////
+int kept;
+for (int i = 0; i < n; i++) { if (i % 3 == 0) set(kept, i); Q_COST(T, kept); }
+//// open: a small struct through a recursion, and a union
+struct Ends { int a, b; };
+void walk(Ends e) { if (e.a >= e.b) return; T(0); walk({e.a + 1, e.b}); }
+union Word { int all; unsigned char bytes[4]; };
+////
+walk({0, n});
+Word w;
+w.all = n * 100 - k * 200;
+Q_COST(CNOT, w.bytes[0] + w.bytes[1] + w.bytes[3]);

@@ -125,3 +125,23 @@ for (int i = 1; i <= k; i++) f *= i;
 Q_COST(T, f);
 //// open: a narrow counter
 for (unsigned char c = 250; c != k; c++) T(q[0]);
+//// closed: halving a power of two
+for (int s = (1 << k) / 2; s > 0; s /= 2) for (int i = 0; i < s; i++) T(q[0]);
+for (int s = (1 << (k / 2)) / 2; s > 0; s /= 2) for (int i = 0; i < s; i++) CNOT(q[0], q[1]);
+//// closed: butterfly partners
+for (int t = 0; t < k; t++) for (int i = 0; i < (1 << k); i++) if ((i ^ (1 << t)) > i) T(q[0]);
+//// closed: a mask that is shifted out of the word
+for (unsigned m = 1; m; m <<= 1) if (n & m) T(q[0]); else CNOT(q[0], q[1]);
+//// closed: unsigned and back
+unsigned u = n - k, h = u / 1;
+size_t wide = n - k;
+Q_COST(T, int(h) < 0 ? 1 : 2), Q_COST(CNOT, long(wide >> 1 << 1) < 0);
+//// open: halves of a word, and bits shifted out
+unsigned long long word = (unsigned long long)n << 32 | k;
+unsigned product;
+Q_COST(T, unsigned(word) + (word >> 32) + (unsigned(n) << 30 >> 30));
+if (__builtin_mul_overflow(unsigned(n), 0x7fffffffu, &product)) CNOT(q[0], q[1]);
+//// closed: a mask with its top bit set
+unsigned mask = ~0u >> (n - 1);
+if (mask == ~0u) T(q[0]);
+if (int(mask) < 0) CNOT(q[0], q[1]);

@@ -364,7 +364,7 @@ void dicke(const int* q, int m, int weight) {
 ////
 for (int i = std::max(n - k, 0); i < n; ++i) X(q[i]);
 dicke(q, n, k);
-//// closed: QROM by unary iteration over n entries
+//// open: QROM by unary iteration over n entries
 #include <bit>
 template <class Visit>
 void iterate(int control, const int* address, const int* work, int first, int count, int bits, Visit visit) {

@@ -42,7 +42,7 @@ namespace Programs {
     operation CaseControlledCliffords(n : Int) : Unit {
         use (c, q, r) = (Qubit(), Qubit(), Qubit());
         for _ in 1..n {
-            Controlled H([c], q); Controlled S([c], q); Controlled Y([c], q); Controlled SWAP([c], (q, r));
+            Controlled T([c], q); Controlled H([c], q); Controlled S([c], q); Controlled Y([c], q); Controlled SWAP([c], (q, r));
         }
     }
 

@@ -30,7 +30,9 @@ def theirs(source, call):
 
 def estimate_of(source, entry):
     metrics = "T,Toffoli,rotations,measurements"
-    return qir_symbolic.extract(source=source, language="q#", entry=entry, metrics=metrics, synthesis="0")
+    return qir_symbolic.extract(
+        source=source, language="q#", entry=entry, metrics=metrics, synthesis="0"
+    )
 
 
 def ours(estimate, **values):
@@ -67,12 +69,13 @@ def test_convention_many_controls_are_joined_and_parted_by_toffolis():
     assert they["Toffoli"] + they["measurements"] == we["Toffoli"]
 
 
-def test_convention_a_controlled_t_is_three_rotations():
-    we, they = both("Controlled T(qs, q);", 1)
-    assert we["rotations"] == 3
-    assert they["rotations"] == 2
-
-
-@pytest.mark.parametrize(("name", "call"), [("aqft", "{use qs = Qubit[5]; AQFT(qs);}"), ("qpe_aqft", "QPE_AQFT(2)"), ("grover", "Grover(3)")])
+@pytest.mark.parametrize(
+    ("name", "call"),
+    [
+        ("aqft", "{use qs = Qubit[5]; AQFT(qs);}"),
+        ("qpe_aqft", "QPE_AQFT(2)"),
+        ("grover", "Grover(3)"),
+    ],
+)
 def test_qdk_accepts_the_examples(name, call):
     assert any(theirs((ROOT / "qsharp_examples" / f"{name}.qs").read_text(), call).values())

@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 from clang import cindex
 
@@ -14,7 +15,7 @@ from qir_symbolic.frontend.cpp import toolchain
 from qir_symbolic.frontend.cpp.flags import Flags
 from qir_symbolic.frontend.text import read_bytes, read_source
 
-Cursor = cindex.Cursor
+Cursor: TypeAlias = cindex.Cursor
 # The package would add headers of its own, which Clang does not see.
 cindex.Config.libcxx_dir = cindex.Config.resource_dir = None
 _DETAILED = cindex.TranslationUnit.PARSE_DETAILED_PROCESSING_RECORD

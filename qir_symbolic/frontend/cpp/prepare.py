@@ -83,7 +83,7 @@ def _rewrite(sources: list[Source], request: Request, scratch: Path) -> Prepared
     try:
         found = discover.discover(units)
         entry = discover.find_entry(found, units, request.entry)
-        counters = rewrite.limited_loops(found)
+        counters, limited = rewrite.limited_loops(found)
     except Error as error:
         error.sources = texts
         raise
@@ -113,12 +113,14 @@ def _rewrite(sources: list[Source], request: Request, scratch: Path) -> Prepared
                 f"{title}\n#define QADF_ANALYSIS {number}\n{site_header}{body}"
             )
         if request.mark_calls:
-            source.rewritten["marked"] = site_header + rewrite.flatten(unit, marks, paste_ours=False)
+            source.rewritten["marked"] = site_header + rewrite.flatten(
+                unit, marks, paste_ours=False
+            )
         running = rewrite.flatten(unit, counters + marks, paste_ours=False)
         source.rewritten["run"] = site_header + running + (call if mine else "")
     program = Program(
         entry.name, at, [], [], harness.parameters, found.epsilons, texts, sites=sites,
-        dropped=found.dropped, data=harness.data, unsized=harness.unsized, opaque=harness.opaque,
+        limited=limited, dropped=found.dropped, data=harness.data, unsized=harness.unsized, opaque=harness.opaque,
     )  # fmt: skip
     return Prepared(sources, program, texts, found.declared)
 

@@ -58,8 +58,8 @@ def flatten(unit: Unit, edits: list[Edit], *, paste_ours: bool = True) -> str:
                     entered.pop()
                     yield "\n"
                     yield from expand(target)
-                line = data.count(b"\n", 0, end) + 1
-                yield f"\n#line {line} {quoted(file)}\n"
+            line, column = data.count(b"\n", 0, end) + 1, end - data.rfind(b"\n", 0, end) - 1
+            yield f"\n#line {line} {quoted(file)}\n{' ' * column * (not target)}"
         yield data[done:].decode() + "\n"
 
     return "".join(expand(unit.root))
@@ -76,9 +76,10 @@ def _text(unit: Unit, cursor: Cursor) -> bytes:
     return unit.texts.get(file_of(cursor), "").encode()[span.start.offset : span.end.offset]
 
 
-def limited_loops(found: Findings) -> list[Edit]:
+def limited_loops(found: Findings) -> tuple[list[Edit], dict[Location | None, Location]]:
     """Check where each Q_MAX_ITERATIONS stands, and give its loop a counter for `count`."""
     edits = []
+    loops: dict[Location | None, Location] = {}
     for unit, function in _bodies(found, "Q_MAX_ITERATIONS"):
         allowed = set()
         for cursor in function.walk_preorder():
@@ -88,6 +89,7 @@ def limited_loops(found: Findings) -> list[Edit]:
                 first = next(body.get_children(), None) if body.kind == Kind.COMPOUND_STMT else body
                 if first is not None and first.spelling == "qadf_max_iterations":
                     allowed.add(first.extent.start.offset)
+                    loops[location_of(first)] = location_of(cursor)
                     if _text(unit, cursor).startswith((b"for", b"while", b"do")):
                         counter = "if (long long qadf_trips = 0; false) {} else "
                         edits.append(Edit(file_of(cursor), cursor.extent.start.offset, counter))
@@ -98,7 +100,7 @@ def limited_loops(found: Findings) -> list[Edit]:
                         location_of(cursor),
                         "move it to the top of the loop that it limits",
                     )
-    return edits
+    return edits, loops
 
 
 def marked_calls(found: Findings) -> tuple[list[Edit], list[tuple[str, Location]]]:

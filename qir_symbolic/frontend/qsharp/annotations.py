@@ -58,11 +58,12 @@ def epsilon(unit: Unit, pattern: Node, value: Node) -> str | None:
     return f'({{const double qs_value = QADF_EPSILON({quoted(name)}); QADF_ADD("error", qs_value); qs_value;}})'
 
 
-def limit(lowering: Lowering, body: Node) -> tuple[str, str, list[Node]]:
+def limit(lowering: Lowering, loop: Node, body: Node) -> tuple[str, str, list[Node]]:
     """What goes before a loop and at the top of its body, and the body's other statements."""
     if not body.parts or _called(body.parts[0]) != "MaxIterations":
         return "", "", body.parts
     first, held = body.parts[0], lowering.temporary()
+    lowering.unit.limited[first.at] = loop.at
     check = f"const ::qs::Int {held} = {lowering.value(first.parts[1])};{located(first.at)}QADF_LIMIT({held});"
     return "[[maybe_unused]] long long qadf_trips = 0;", check, body.parts[1:]
 
@@ -72,17 +73,36 @@ def call(lowering: Lowering, node: Node) -> str | None:
     name, at = _called(node), located(node.at)
     if name == "DontCare":
         of, spelling = lowering.type(node.type), lowering.unit.spelling
-        own = spelling.identifier(argument.target.name) if isinstance(argument.target, Local) else "value"
+        own = (
+            spelling.identifier(argument.target.name)
+            if isinstance(argument.target, Local)
+            else "value"
+        )
         return f"({at}[](DONT_CARE {of} {own}) {{ return {own}; }}({lowering.value(argument)}))"
-    if name == "DeclareCost" and argument.kind == "tuple" and (metric := argument.parts[0].value) and argument.parts[0].kind == "string":
+    if (
+        name == "DeclareCost"
+        and argument.kind == "tuple"
+        and (metric := argument.parts[0].value)
+        and argument.parts[0].kind == "string"
+    ):
         if not metric.isidentifier():
-            raise Error(f"'{metric}' is not a metric's name", argument.at, "use letters, digits and underscores")
+            raise Error(
+                f"'{metric}' is not a metric's name",
+                argument.at,
+                "use letters, digits and underscores",
+            )
         held, label = lowering.temporary(), quoted(metric)
         of_gates = f"QADF_CONSTANT(::qadf::detail::counts_gates({label}))"
-        refusal = f"if ({of_gates} && {lowering.functors.controls}) QADF_REFUSE(QS_CONTROLLED_COST);"
+        refusal = (
+            f"if ({of_gates} && {lowering.functors.controls}) QADF_REFUSE(QS_CONTROLLED_COST);"
+        )
         return f"({{const double {held} = {lowering.value(argument.parts[1])};{at}{refusal} QADF_ADD({label}, {held}); ::qs::Unit{{}};}})"
     # In place, a Fact can widen the assumptions as `fail` does.
-    if isinstance(callee.target, Routine) and (callee.target.name, callee.target.at.file) == ("Fact", STD) and argument.kind == "tuple":
+    if (
+        isinstance(callee.target, Routine)
+        and (callee.target.name, callee.target.at.file) == ("Fact", STD)
+        and argument.kind == "tuple"
+    ):
         test, message = map(lowering.value, argument.parts)
         return f"({{(void){message};{at}if (!{test}) QS_FAIL(); ::qs::Unit{{}};}})"
     return None

@@ -10,12 +10,27 @@ from qir_symbolic import limits
 from qir_symbolic.errors import Error, Location
 from qir_symbolic.frontend.qsharp.names import Names
 from qir_symbolic.frontend.qsharp.syntax import Local, Node, Routine, Struct
-from qir_symbolic.frontend.qsharp.types import BOOL, INT, QUBIT, UNIT, Type, array, fields, unify, written
+from qir_symbolic.frontend.qsharp.types import (
+    BOOL,
+    INT,
+    QUBIT,
+    UNIT,
+    Type,
+    array,
+    fields,
+    unify,
+    written,
+)
 
 _NUMBERS, _INTEGERS = ("Int", "BigInt", "Double"), ("Int", "BigInt")
 _OPERANDS = dict.fromkeys(["-", "*", "/", "%", "^", "<", "<=", ">", ">="], _NUMBERS)
 _OPERANDS |= dict.fromkeys(["&&&", "|||", "^^^", "<<<", ">>>", "~~~"], _INTEGERS)  # type: ignore[arg-type]
-_OPERANDS |= {"+": (*_NUMBERS, "String", "array"), "and": ("Bool",), "or": ("Bool",), "not": ("Bool",)}  # type: ignore[dict-item]
+_OPERANDS |= {
+    "+": (*_NUMBERS, "String", "array"),
+    "and": ("Bool",),
+    "or": ("Bool",),
+    "not": ("Bool",),
+}  # type: ignore[dict-item]
 _TESTS = ("==", "!=", "<", "<=", ">", ">=")
 
 
@@ -31,7 +46,9 @@ def signature(routine: Routine, names: Names, generics: Mapping[str, Type]) -> T
             raise _error("this parameter has no type", pattern.at)
         return written(pattern.parts[0], routine.scope, names, generics)
 
-    return Type("arrow", (of(routine.parameters), written(routine.returns, routine.scope, names, generics)))
+    return Type(
+        "arrow", (of(routine.parameters), written(routine.returns, routine.scope, names, generics))
+    )
 
 
 class Checker:
@@ -55,7 +72,11 @@ class Checker:
             limits.check_time()
             ready = [rule for rule in self.waiting if rule[0].now.kind != "?"]
             if not ready:
-                raise Error("the type of this cannot be inferred", self.waiting[0][1], "write its type where it is bound")
+                raise Error(
+                    "the type of this cannot be inferred",
+                    self.waiting[0][1],
+                    "write its type where it is bound",
+                )
             self.waiting = [rule for rule in self.waiting if rule not in ready]
             for subject, _, rule in ready:
                 rule(subject.now)
@@ -122,7 +143,9 @@ class Checker:
         if head in self.locals:
             node.target = self.locals[head]
             return node.target.type  # type: ignore[no-any-return]
-        item = node.target = self.names.require(node.value, self.routine.scope, node.at, list(self.locals))
+        item = node.target = self.names.require(
+            node.value, self.routine.scope, node.at, list(self.locals)
+        )
         if isinstance(item, Struct):
             made = self.written(node)
             return Type("arrow", (made.args[0], made))
@@ -189,16 +212,23 @@ class Checker:
 
     def _update(self, node: Node, whole: Node, where: Node, value: Node) -> Type:
         of = self.of(whole)
-        named = where.kind == "name" and (of.now.struct is not None or where.value.partition(".")[0] not in self.locals)
+        named = where.kind == "name" and (
+            of.now.struct is not None or where.value.partition(".")[0] not in self.locals
+        )
         if named:
             where.kind = "item"
-        self.require(self._field(of, where.value, where.at) if named else self._element(of, where), value)
+        self.require(
+            self._field(of, where.value, where.at) if named else self._element(of, where), value
+        )
         return of
 
     def _new(self, node: Node, *given: Node) -> Type:
         made = self.written(node.value)
         for item in given:
-            self.require(made if item.value == "..." else self._field(made, item.value, item.at), item.parts[0])
+            self.require(
+                made if item.value == "..." else self._field(made, item.value, item.at),
+                item.parts[0],
+            )
         named = {item.value for item in given}
         if made.struct is None or ("..." not in named and named != fields(made).keys()):
             raise _error(f"this does not give every item of a struct {made}", node.at)
@@ -206,7 +236,11 @@ class Checker:
 
     def _operand(self, node: Node, of: Type) -> None:
         def rule(known: Type) -> None:
-            if node.value in _OPERANDS and known.kind not in _OPERANDS[node.value] and known.kind[0] != "'":
+            if (
+                node.value in _OPERANDS
+                and known.kind not in _OPERANDS[node.value]
+                and known.kind[0] != "'"
+            ):
                 raise _error(f"'{node.value}' does not apply to {known}", node.at)
 
         self.once(of, node.at, rule)
@@ -219,7 +253,11 @@ class Checker:
         self._operand(node, of := self.of(left))
         if node.value == "^":
             exponent = self.of(right)
-            self.once(of, node.at, lambda base: unify(INT if base.kind == "BigInt" else base, exponent, right.at))
+            self.once(
+                of,
+                node.at,
+                lambda base: unify(INT if base.kind == "BigInt" else base, exponent, right.at),
+            )
         else:
             self.require(INT if node.value in ("<<<", ">>>") else of, right)
         return BOOL if node.value in _TESTS else of
@@ -239,8 +277,14 @@ class Checker:
             operation = operation.parts[0]
         needed = "Adj" if node.kind == "Adjoint" else "Ctl"
         if isinstance(operation.target, Routine) and needed not in operation.target.functors:
-            raise Error(f"{operation.target.name} does not support {node.kind}", node.at, f"declare it with `is {needed}`")
-        return Type("arrow", (given if needed == "Adj" else Type("tuple", (array(QUBIT), given)), UNIT))
+            raise Error(
+                f"{operation.target.name} does not support {node.kind}",
+                node.at,
+                f"declare it with `is {needed}`",
+            )
+        return Type(
+            "arrow", (given if needed == "Adj" else Type("tuple", (array(QUBIT), given)), UNIT)
+        )
 
     _controlled = _adjoint
 
@@ -279,7 +323,11 @@ class Checker:
 
     def _assigned(self, target: Node) -> Type:
         if target.kind in ("tuple", "hole"):
-            return Type("tuple", tuple(map(self._assigned, target.parts))) if target.kind == "tuple" else Type("?")
+            return (
+                Type("tuple", tuple(map(self._assigned, target.parts)))
+                if target.kind == "tuple"
+                else Type("?")
+            )
         of = self.of(target)
         if not (isinstance(target.target, Local) and target.target.mutable):
             raise Error("this cannot be assigned to", target.at, "declare it with `mutable`")
@@ -303,7 +351,11 @@ class Checker:
 
     def _for(self, node: Node, pattern: Node, over: Node, body: Node) -> Type:
         element = Type("?")
-        self.once(self.of(over), over.at, lambda of: unify(array(element), array(INT) if of.kind == "Range" else of, over.at))
+        self.once(
+            self.of(over),
+            over.at,
+            lambda of: unify(array(element), array(INT) if of.kind == "Range" else of, over.at),
+        )
         with self.scope():
             self.bind(pattern, element)
             self.require(UNIT, body)
@@ -330,4 +382,6 @@ def diverges(node: Node) -> bool:
     """Whether a statement always leaves its callable."""
     if node.kind == "if":
         return len(node.parts) == 3 and all(map(diverges, node.parts[1:]))
-    return node.kind in ("return", "fail") or (node.kind in ("block", "within") and any(map(diverges, node.parts)))
+    return node.kind in ("return", "fail") or (
+        node.kind in ("block", "within") and any(map(diverges, node.parts))
+    )

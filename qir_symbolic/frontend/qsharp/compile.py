@@ -24,14 +24,20 @@ _VOCABULARY = {
 
 def prepare(texts: dict[str, str], request: Request, scratch: Path) -> Prepared:
     if request.includes or request.defines or request.std or request.compile_commands:
-        raise UsageError("-I, -D, --std and --compile-commands are for C++", remedy="list every Q# file instead")
+        raise UsageError(
+            "-I, -D, --std and --compile-commands are for C++", remedy="list every Q# file instead"
+        )
     first = next(iter(texts))
     try:
         names = with_room(lambda: Names(texts))
         unit = Unit(names, request.mark_calls)
         text, program = with_room(lambda: unit.source(names.entry(request.entry, first), texts))
         if request.to_run and unit.spelling.uses_big_integers:
-            raise Error("a program that uses BigInt cannot be run here", program.location, "use `evaluate`, whose integers have no limit")
+            raise Error(
+                "a program that uses BigInt cannot be run here",
+                program.location,
+                "use `evaluate`, whose integers have no limit",
+            )
     except Error as error:
         error.sources = texts
         raise

@@ -12,7 +12,18 @@ from qir_symbolic.frontend.qsharp.tokens import Token
 
 _T = TypeVar("_T")
 _DEEPEST = 120
-_BINARY = {"or": 2, "and": 3, "|||": 5, "^^^": 6, "&&&": 7, "<<<": 8, ">>>": 8, "+": 9, "-": 9, "^": 12}
+_BINARY = {
+    "or": 2,
+    "and": 3,
+    "|||": 5,
+    "^^^": 6,
+    "&&&": 7,
+    "<<<": 8,
+    ">>>": 8,
+    "+": 9,
+    "-": 9,
+    "^": 12,
+}
 _BINARY |= dict.fromkeys(["==", "!=", "<", "<=", ">", ">="], 4) | dict.fromkeys(["*", "/", "%"], 10)
 _PREFIX, _CALL, _FUNCTOR = 11, 13, 14
 _LITERALS = {"true": ("Bool", 1), "false": ("Bool", 0), "Zero": ("Result", 0), "One": ("Result", 1)}
@@ -47,7 +58,11 @@ class ExpressionParser:
 
     def expect(self, *kinds: str) -> Token:
         if (token := self.accept(*kinds)) is None:
-            raise self.unexpected(" or ".join(f"a {kind}" if kind in ("name", "generic") else f"'{kind}'" for kind in kinds))
+            raise self.unexpected(
+                " or ".join(
+                    f"a {kind}" if kind in ("name", "generic") else f"'{kind}'" for kind in kinds
+                )
+            )
         return token
 
     def listed(self, item: Callable[[], _T], closer: str) -> list[_T]:
@@ -60,7 +75,9 @@ class ExpressionParser:
 
     def nested(self, rule: Callable[[], _T]) -> _T:
         if self.depth >= _DEEPEST:
-            raise LimitError(f"this nests deeper than the limit of {_DEEPEST}", self.next.at, "split it up")
+            raise LimitError(
+                f"this nests deeper than the limit of {_DEEPEST}", self.next.at, "split it up"
+            )
         self.depth += 1
         try:
             return rule()
@@ -97,7 +114,9 @@ class ExpressionParser:
         if self.accept("("):
             made = self.tuple_of(self.field, start)
         elif self.accept("generic", "_"):
-            made = Node("generic" if start.kind == "generic" else "hole", start.at, value=start.text)
+            made = Node(
+                "generic" if start.kind == "generic" else "hole", start.at, value=start.text
+            )
         else:
             made = Node("name", start.at, value=self.path())
         while self.next.kind == "[" and self.after() == "]":
@@ -118,7 +137,12 @@ class ExpressionParser:
         start = self.expect("name", "_", "(", "...")
         if start.kind == "(":
             return self.tuple_of(self.pattern, start)
-        return Node("bind", start.at, [self.type()] if self.accept(":") else [], start.text if start.kind == "name" else None)
+        return Node(
+            "bind",
+            start.at,
+            [self.type()] if self.accept(":") else [],
+            start.text if start.kind == "name" else None,
+        )
 
     def block(self) -> Node:
         """Its value says whether the last statement gives the block a value."""
@@ -129,7 +153,12 @@ class ExpressionParser:
             made.parts.append(statement := self.nested(self.statement))
             closed = self.accept(";") is not None
             made.value = not closed and statement.kind not in ("let", "use")
-            if not closed and self.next.kind != "}" and self.tokens[self.position - 1].kind != "}" and statement.kind != "repeat":
+            if (
+                not closed
+                and self.next.kind != "}"
+                and self.tokens[self.position - 1].kind != "}"
+                and statement.kind != "repeat"
+            ):
                 raise self.unexpected("';'")
         return made
 
@@ -217,7 +246,9 @@ class ExpressionParser:
             elif least <= _CALL and self.accept("("):
                 left = partial(Node("call", left.at, [left, self.tuple_of(self.expression, mark)]))
             elif _BINARY.get(kind, -1) >= least and self.accept(kind):
-                left = Node("binary", mark.at, [left, self.expression(_BINARY[kind] + (kind != "^"))], kind)
+                left = Node(
+                    "binary", mark.at, [left, self.expression(_BINARY[kind] + (kind != "^"))], kind
+                )
             elif least <= 1 and self.accept("..", "..."):
                 left = self.range(left, mark)
             elif least <= 1 and self.accept("?"):
@@ -232,7 +263,9 @@ class ExpressionParser:
             elif least == 0 and self.accept("="):
                 left = assignment(left, self.expression())
             elif least == 0 and kind[-1] == "=" and kind[:-1] in _BINARY and self.accept(kind):
-                left = assignment(left, Node("binary", mark.at, [copy(left), self.expression()], kind[:-1]))
+                left = assignment(
+                    left, Node("binary", mark.at, [copy(left), self.expression()], kind[:-1])
+                )
             else:
                 return left
         raise LimitError("this expression is too long", left.at, "split it up")
@@ -247,7 +280,9 @@ class ExpressionParser:
             return Node("name", start.at, value=self.path())
         if start.kind == "{":
             return self.block()
-        rule = {"[": "array", '$"': "interpolated", "(": "parenthesised"}.get(start.kind, start.kind)
+        rule = {"[": "array", '$"': "interpolated", "(": "parenthesised"}.get(
+            start.kind, start.kind
+        )
         if not hasattr(self, f"_{rule}") and start.kind not in (*_LITERALS, "_", "string"):
             raise self.unexpected("an expression")
         self.position += 1
@@ -265,8 +300,14 @@ class ExpressionParser:
         base = {"x": 16, "b": 2, "o": 8}.get(digits[1:2].lower(), 10)
         number = int(digits[2 * (base != 10) :] or "0", base) if len(digits) < 80 else 2**64
         if number >= 2**63:
-            raise Error("this number needs more than 63 bits", start.at, "make it a parameter, and give it with --set")
-        return Node("literal", start.at, value=("BigInt" if start.text[-1] == "L" else "Int", number))
+            raise Error(
+                "this number needs more than 63 bits",
+                start.at,
+                "make it a parameter, and give it with --set",
+            )
+        return Node(
+            "literal", start.at, value=("BigInt" if start.text[-1] == "L" else "Int", number)
+        )
 
     def _double(self, start: Token) -> Node:
         if not math.isfinite(number := float(start.text.replace("_", ""))):
@@ -322,7 +363,11 @@ class ExpressionParser:
 
     def _repeat(self, start: Token) -> Node:
         body, _, done = self.block(), self.expect("until"), self.expression()
-        return Node("repeat", start.at, [body, done, self.block() if self.accept("fixup") else Node("block", start.at)])
+        return Node(
+            "repeat",
+            start.at,
+            [body, done, self.block() if self.accept("fixup") else Node("block", start.at)],
+        )
 
     def _within(self, start: Token) -> Node:
         outer, _ = self.block(), self.expect("apply")
@@ -369,7 +414,9 @@ def partial(call: Node) -> Node:
             return use, None
         pairs = list(map(filled, node.parts))
         holes = [pattern for _, pattern in pairs if pattern is not None]
-        return Node("tuple", node.at, [use for use, _ in pairs]), holes[0] if len(holes) == 1 else Node("tuple", node.at, holes)
+        return Node("tuple", node.at, [use for use, _ in pairs]), holes[0] if len(
+            holes
+        ) == 1 else Node("tuple", node.at, holes)
 
     callee, argument = call.parts
     if not has_hole(argument):
@@ -378,4 +425,9 @@ def partial(call: Node) -> Node:
         callee = filled(callee)[0]
     argument, pattern = filled(argument)
     assert pattern is not None
-    return Node("block", call.at, [*lets, Node("lambda", call.at, [pattern, Node("call", call.at, [callee, argument])])], True)
+    return Node(
+        "block",
+        call.at,
+        [*lets, Node("lambda", call.at, [pattern, Node("call", call.at, [callee, argument])])],
+        True,
+    )

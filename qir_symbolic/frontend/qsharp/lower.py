@@ -20,7 +20,17 @@ if TYPE_CHECKING:
     from qir_symbolic.frontend.qsharp.unit import Unit
 
 FUNCTOR_PARAMETERS = "::qs::Int qs_controls, bool qs_controlled, bool qs_adjoint"
-_OPERATORS = {"and": "&&", "or": "||", "not": "!", "&&&": "&", "|||": "|", "^^^": "^", "<<<": "<<", ">>>": ">>", "~~~": "~"}
+_OPERATORS = {
+    "and": "&&",
+    "or": "||",
+    "not": "!",
+    "&&&": "&",
+    "|||": "|",
+    "^^^": "^",
+    "<<<": "<<",
+    ">>>": ">>",
+    "~~~": "~",
+}
 _STATEMENTS = {"let", "use", "assign", "for", "while", "repeat", "return", "fail"}
 
 
@@ -47,7 +57,9 @@ class Lowering:
         if local not in self.locals:
             name = self.unit.spelling.identifier(local.name.replace("'", "given"))
             options = (f"{name}_{k}" if k > 1 else name for k in itertools.count(1))
-            self.locals[local] = next(option for option in options if option not in self.locals.values())
+            self.locals[local] = next(
+                option for option in options if option not in self.locals.values()
+            )
         return self.locals[local]
 
     def bind(self, pattern: Node, value: str) -> str:
@@ -75,7 +87,9 @@ class Lowering:
                 otherwise = f" else {{{self.statement(parts[2])}}}" if len(parts) == 3 else ""
                 text = f"if ({self.value(parts[0])}) {{{self.statement(parts[1])}}}{otherwise}"
             case "let":
-                text = self.bind(parts[0], annotations.epsilon(self.unit, *parts) or self.value(parts[1]))
+                text = self.bind(
+                    parts[0], annotations.epsilon(self.unit, *parts) or self.value(parts[1])
+                )
             case "use":
                 registers: list[str] = []
                 binding = self.bind(parts[0], self._allocate(parts[1], registers))
@@ -96,7 +110,9 @@ class Lowering:
         if node.kind == "tuple":
             return f"{self.type(node.type)}{{{', '.join(self._allocate(part, registers) for part in node.parts)}}}"
         size, held = self.temporary(), self.temporary()
-        registers.append(f"const ::qs::Int {size} = {self.value(node.parts[0]) if node.parts else 1}; const ::qadf::Register {held}({size});")
+        registers.append(
+            f"const ::qs::Int {size} = {self.value(node.parts[0]) if node.parts else 1}; const ::qadf::Register {held}({size});"
+        )
         return f"::qs::Wires{{{size}}}" if node.parts else "::qs::Qubit{}"
 
     def _assign(self, target: Node, value: Node | str) -> str:
@@ -117,7 +133,9 @@ class Lowering:
                     return f"{name}.push_back({self.value(more.parts[0])});"
                 return f"::qs::append({name}, {self.type(more.type)}({self.value(more)}));"
         held = self.temporary()
-        return f"{{ const {self.type(target.type)} {held} = {self.value(value)}; {name} = {held}; }}"
+        return (
+            f"{{ const {self.type(target.type)} {held} = {self.value(value)}; {name} = {held}; }}"
+        )
 
     def _update(self, name: str, node: Node) -> str:
         whole, where, value = node.parts
@@ -127,7 +145,7 @@ class Lowering:
 
     def _loop(self, node: Node) -> str:
         body = node.parts[0 if node.kind == "repeat" else -1]
-        counter, limit, rest = annotations.limit(self, body)
+        counter, limit, rest = annotations.limit(self, node, body)
         inside, at = limit + "".join(map(self.statement, rest)), located(node.at)
         if node.kind == "while":
             return f"{{{counter}{at}while ({self.value(node.parts[0])}) {{{inside}}}}}"
@@ -140,7 +158,9 @@ class Lowering:
         if step:
             i = self.declare(pattern.target) if pattern.target else k
             setup = f"const ::qs::Int {held}_ = {self.value(over.parts[0])}, {held} = {self.value(over.parts[2])};"
-            header = f"::qs::Int {i} = {held}_; {i} {'<=' if step > 0 else '>='} {held}; {i} += {step}"
+            header = (
+                f"::qs::Int {i} = {held}_; {i} {'<=' if step > 0 else '>='} {held}; {i} += {step}"
+            )
         else:
             setup = f"const auto {held} = {self.value(over)}; const ::qs::Int {held}_ = ::qs::length({held});"
             header = f"::qs::Int {k} = 0; {k} < {held}_; {k}++"
@@ -162,7 +182,9 @@ class Lowering:
         if block.kind != "block":
             return f"return {self.value(block)};"
         body = "".join(map(self.statement, block.parts[: -1 if block.value else None]))
-        return f"{body} return {self.value(block.parts[-1]) if block.value and block.parts else '{}'};"
+        return (
+            f"{body} return {self.value(block.parts[-1]) if block.value and block.parts else '{}'};"
+        )
 
     def _literal(self, node: Node) -> str:
         return f"{self.type(node.type)}({node.value[1]!r})"
@@ -220,7 +242,10 @@ class Lowering:
 
     def _new(self, node: Node, *given: Node) -> str:
         held = self.temporary()
-        sets = (f"{held}{'' if g.value == '...' else self._path(node.type, g.value)} = {self.value(g.parts[0])};" for g in given)
+        sets = (
+            f"{held}{'' if g.value == '...' else self._path(node.type, g.value)} = {self.value(g.parts[0])};"
+            for g in given
+        )
         return f"({{{self.type(node.type)} {held}{{}}; {' '.join(sets)} {held};}})"
 
     def _unary(self, node: Node, operand: Node) -> str:
@@ -228,9 +253,20 @@ class Lowering:
 
     def _binary(self, node: Node, left: Node, right: Node) -> str:
         op, kind, a, b = node.value, left.type.now.kind, self.value(left), self.value(right)
-        if op in ("==", "!=") and any(part.kind in ("Qubit", "String", "arrow") for part in left.type.walk()):
-            raise Error(f"comparing values of type {left.type} is not modelled", node.at, "compare indices or numbers")
-        if op == "^" or kind in ("array", "String") and op == "+" or (op == "%" and kind == "Double"):
+        if op in ("==", "!=") and any(
+            part.kind in ("Qubit", "String", "arrow") for part in left.type.walk()
+        ):
+            raise Error(
+                f"comparing values of type {left.type} is not modelled",
+                node.at,
+                "compare indices or numbers",
+            )
+        if (
+            op == "^"
+            or kind in ("array", "String")
+            and op == "+"
+            or (op == "%" and kind == "Double")
+        ):
             return f"::qs::{ {'^': 'power', '+': 'joined', '%': 'remainder'}[op] }({a}, {b})"
         return f"({a} {_OPERATORS.get(op, op)} {b})"
 
@@ -240,7 +276,11 @@ class Lowering:
 
     def _within(self, node: Node, outer: Node, inner: Node) -> str:
         if found := next((part for part in inner.walk() if part.kind == "return"), None):
-            raise Error("an apply block cannot return", found.at, "keep the value in a mutable, and return after it")
+            raise Error(
+                "an apply block cannot return",
+                found.at,
+                "keep the value in a mutable, and return after it",
+            )
         held, undo = self.temporary(), NONE._replace(adjoint="true")
         return f"({{{self.under(NONE, outer)} const auto {held} = {self.value(inner)}; {self.under(undo, outer)} {held};}})"
 
@@ -258,7 +298,9 @@ class Lowering:
         if isinstance(node.target, Local):
             return self.declare(node.target)
         argument = self.temporary()
-        return self._closure(node.type, f"return {self.apply(node, argument, Functors())};", argument)
+        return self._closure(
+            node.type, f"return {self.apply(node, argument, Functors())};", argument
+        )
 
     _adjoint = _controlled = _name
 
@@ -267,15 +309,27 @@ class Lowering:
 
     def apply(self, callee: Node, argument: Node | str, functors: Functors) -> str:
         if callee.kind == "Adjoint":
-            return self.apply(callee.parts[0], argument, functors._replace(adjoint=f"!{functors.adjoint}"))
+            return self.apply(
+                callee.parts[0], argument, functors._replace(adjoint=f"!{functors.adjoint}")
+            )
         routine = callee.target if isinstance(callee.target, Routine) else None
-        count = 2 if callee.kind == "Controlled" else len(routine.parameters.parts) if routine and routine.parameters.kind == "tuple" else None
+        count = (
+            2
+            if callee.kind == "Controlled"
+            else len(routine.parameters.parts)
+            if routine and routine.parameters.kind == "tuple"
+            else None
+        )
         items: list[Node | str] = [argument]
         if count is not None:
             if not isinstance(argument, str) and argument.kind != "tuple":
                 held = self.temporary()
                 return f"({{const auto {held} = {self.value(argument)}; {self.apply(callee, held, functors)};}})"
-            items = [f"{argument}._{k}" for k in range(count)] if isinstance(argument, str) else list(argument.parts)
+            items = (
+                [f"{argument}._{k}" for k in range(count)]
+                if isinstance(argument, str)
+                else list(argument.parts)
+            )
         if callee.kind == "Controlled":
             total = self.temporary()
             controls = items[0] if isinstance(items[0], str) else self.value(items[0])

@@ -27,7 +27,12 @@ class Names:
             for item in parser.file():
                 full = f"{item.scope.namespace}.{item.name}"
                 if (first := self.items.setdefault(full, item)) is not item:
-                    raise Error(f"{item.name} is defined twice", item.at, "rename one", [(first.at, "the first is here")])
+                    raise Error(
+                        f"{item.name} is defined twice",
+                        item.at,
+                        "rename one",
+                        [(first.at, "the first is here")],
+                    )
             scopes += parser.scopes
         self.namespaces = {scope.namespace for scope in scopes}
         # The model is read an item at a time, when one is needed.
@@ -37,21 +42,44 @@ class Names:
         for scope in scopes:
             wanted = [(path, at) for path, _, at in scope.opens] + list(scope.imports.values())
             for path, at in wanted:
-                if not (_STD_PREFIX.match(path) or self._user(path, scope) or self._namespace(path, scope)):
-                    raise Error(f"{path} is not in the files that were given", at, "give the file that defines it")
+                if not (
+                    _STD_PREFIX.match(path)
+                    or self._user(path, scope)
+                    or self._namespace(path, scope)
+                ):
+                    raise Error(
+                        f"{path} is not in the files that were given",
+                        at,
+                        "give the file that defines it",
+                    )
 
     def _namespace(self, path: str, scope: Scope) -> str | None:
-        ends = (name for name in sorted(self.namespaces) if path.endswith(f".{name}"))  # a file in a folder
-        return next((name for name in (path, f"{scope.namespace}.{path}", *ends) if name in self.namespaces), None)
+        ends = (
+            name for name in sorted(self.namespaces) if path.endswith(f".{name}")
+        )  # a file in a folder
+        return next(
+            (
+                name
+                for name in (path, f"{scope.namespace}.{path}", *ends)
+                if name in self.namespaces
+            ),
+            None,
+        )
 
     def _user(self, path: str, scope: Scope) -> Item | None:
         space, _, name = path.rpartition(".")
-        return None if _STD_PREFIX.match(path) else self.items.get(f"{self._namespace(space, scope)}.{name}")
+        return (
+            None
+            if _STD_PREFIX.match(path)
+            else self.items.get(f"{self._namespace(space, scope)}.{name}")
+        )
 
     def standard(self, name: str) -> Item | None:
         if name in self._std_spans and name not in self._std:
             start, end = self._std_spans[name]
-            (self._std[name],) = Parser(self._std_text[start:end], STD, self._std_text.count("\n", 0, start) + 1).file()
+            (self._std[name],) = Parser(
+                self._std_text[start:end], STD, self._std_text.count("\n", 0, start) + 1
+            ).file()
         return self._std.get(name)
 
     def find(self, path: str, scope: Scope) -> Item | None:
@@ -62,11 +90,17 @@ class Names:
             return own
         paths = [scope.imports[head][0] + dot + rest] if head in scope.imports else []
         paths += [f"{space}.{rest}" for space, alias, _ in scope.opens if alias == head and dot]
-        paths += [path] * bool(dot) + [f"{space}.{path}" for space, alias, _ in scope.opens if alias is None]
+        paths += [path] * bool(dot) + [
+            f"{space}.{path}" for space, alias, _ in scope.opens if alias is None
+        ]
         if found := next(filter(None, (self._user(full, scope) for full in paths)), None):
             return found
         standard = [full for full in paths if _STD_PREFIX.match(full)] or [path]
-        return self.standard(standard[0].rpartition(".")[2]) if not dot or _STD_PREFIX.match(standard[0]) else None
+        return (
+            self.standard(standard[0].rpartition(".")[2])
+            if not dot or _STD_PREFIX.match(standard[0])
+            else None
+        )
 
     def require(self, path: str, scope: Scope, at: Location, locals_: list[str]) -> Item:
         if (found := self.find(path, scope)) is not None:
@@ -75,7 +109,13 @@ class Names:
         own = [item.name for item in self.items.values()]
         near = difflib.get_close_matches(name, [*locals_, *own, *self._std_spans], 1, 0.8)
         remedy = "define it in one of the files; a black box can state its cost with DeclareCost"
-        remedy = "import it" if name in own else f"did you mean {near[0]}? If not, {remedy}" if near else remedy
+        remedy = (
+            "import it"
+            if name in own
+            else f"did you mean {near[0]}? If not, {remedy}"
+            if near
+            else remedy
+        )
         raise Error(f"{path} is not defined here, and is not in our model of Std", at, remedy)
 
     def entry(self, wanted: str | None, first_file: str) -> Routine:
@@ -83,7 +123,9 @@ class Names:
         if wanted is not None:
             choices = [r for full, r in routines.items() if wanted in (full, r.name)]
         else:
-            operations = [r for r in routines.values() if r.is_operation and r.bodies["body"] != "intrinsic"]
+            operations = [
+                r for r in routines.values() if r.is_operation and r.bodies["body"] != "intrinsic"
+            ]
             called = {
                 node.value.rpartition(".")[2]
                 for routine in routines.values()
@@ -91,15 +133,35 @@ class Names:
                 for node in (body.walk() if isinstance(body, Node) else ())
                 if node.kind == "name" and node.value != routine.name
             }
-            marked = [r for r in routines.values() if r.is_entry] or [r for r in operations if r.name == "Main"]
+            marked = [r for r in routines.values() if r.is_entry] or [
+                r for r in operations if r.name == "Main"
+            ]
             choices = marked or [r for r in operations if r.name not in called] or operations
         if not choices:
             near = difflib.get_close_matches(wanted or "", [r.name for r in routines.values()], 1)
-            message = f"no operation named '{wanted}' is defined" if wanted else "no entry: no operation is defined"
-            raise Error(message, Location(first_file, 1, 1), f"did you mean --entry {near[0]}?" if near else "define one, and name it with --entry")
+            message = (
+                f"no operation named '{wanted}' is defined"
+                if wanted
+                else "no entry: no operation is defined"
+            )
+            raise Error(
+                message,
+                Location(first_file, 1, 1),
+                f"did you mean --entry {near[0]}?"
+                if near
+                else "define one, and name it with --entry",
+            )
         if len(choices) > 1:
             names = [r.name if wanted is None else f"{r.scope.namespace}.{r.name}" for r in choices]
-            raise Error(f"several operations could be the entry: {', '.join(names)}", choices[0].at, f"choose one, as in --entry {names[-1]}")
+            raise Error(
+                f"several operations could be the entry: {', '.join(names)}",
+                choices[0].at,
+                f"choose one, as in --entry {names[-1]}",
+            )
         if choices[0].generics:
-            raise Error(f"{choices[0].name} cannot be the entry: it is generic", choices[0].at, "call it from an operation that is not")
+            raise Error(
+                f"{choices[0].name} cannot be the entry: it is generic",
+                choices[0].at,
+                "call it from an operation that is not",
+            )
         return choices[0]

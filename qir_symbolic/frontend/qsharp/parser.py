@@ -51,7 +51,9 @@ class Parser(ExpressionParser):
         if start is None:
             raise self.unexpected("an operation, a function, a type or an import")
         if start.kind == "open":
-            self.scope.opens.append((self.path(), self.path() if self.accept("as") else None, start.at))
+            self.scope.opens.append(
+                (self.path(), self.path() if self.accept("as") else None, start.at)
+            )
             self.expect(";")
         elif start.kind in ("import", "export"):
             self.listed(self.imported, ";")
@@ -65,7 +67,9 @@ class Parser(ExpressionParser):
         if self.accept("."):
             self.expect("*")
             self.scope.opens.append((path, None, at))
-        elif (alias := self.expect("name").text if self.accept("as") else path.rpartition(".")[2]) != path:
+        elif (
+            alias := self.expect("name").text if self.accept("as") else path.rpartition(".")[2]
+        ) != path:
             self.scope.imports[alias] = path, at
 
     def struct(self, kind: str) -> None:
@@ -88,9 +92,25 @@ class Parser(ExpressionParser):
     def routine(self, is_operation: bool, is_entry: bool) -> None:
         name = self.expect("name")
         generics = self.listed(self.generic, ">") if self.accept("<") else []
-        parameters, _, returns = self.tuple_of(self.pattern, self.expect("(")), self.expect(":"), self.type()
+        parameters, _, returns = (
+            self.tuple_of(self.pattern, self.expect("(")),
+            self.expect(":"),
+            self.type(),
+        )
         functors = self.functors() if self.accept("is") else set()
-        made = Routine(name.text, name.at, self.scope, is_operation, generics, parameters, returns, functors, {}, {}, is_entry)
+        made = Routine(
+            name.text,
+            name.at,
+            self.scope,
+            is_operation,
+            generics,
+            parameters,
+            returns,
+            functors,
+            {},
+            {},
+            is_entry,
+        )
         if self.after() in ("body", "adjoint", "controlled"):
             self.expect("{")
             while not self.accept("}"):

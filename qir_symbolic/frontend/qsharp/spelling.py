@@ -22,7 +22,7 @@ _KEYWORDS = frozenset(
 
 def located(at: Location) -> str:
     """Puts what follows at a position of the Q# source."""
-    return f"\n#line {at.line} {quoted(at.file)}\n{' ' * min(at.column - 1, 400)}"
+    return f"\n#line {at.line} {quoted(at.file)}\n{' ' * (at.column - 1)}"
 
 
 @dataclass
@@ -33,9 +33,15 @@ class Spelling:
 
     def identifier(self, name: str) -> str:
         """The Q# name itself where C++ allows it, since formulas and messages show it."""
-        name = re.sub(r"[^A-Za-z0-9_\u00c0-\u00d6\u00d8-\u00f6\u00f8-\u02af\u0391-\u03c9]", lambda c: f"u{ord(c[0]):x}", name)
+        name = re.sub(
+            r"[^A-Za-z0-9_\u00c0-\u00d6\u00d8-\u00f6\u00f8-\u02af\u0391-\u03c9]",
+            lambda c: f"u{ord(c[0]):x}",
+            name,
+        )
         if name in _KEYWORDS or name.lower().startswith(("_", "qs_", "qadf")):
-            name = f"v{name}" if name[0] == "_" else f"{name}_" if name in _KEYWORDS else f"v_{name}"
+            name = (
+                f"v{name}" if name[0] == "_" else f"{name}_" if name in _KEYWORDS else f"v_{name}"
+            )
         self.identifiers.add(name)
         return name
 
@@ -57,6 +63,11 @@ class Spelling:
         for arity in sorted(self.arities - {0}):
             classes = ", ".join(f"class T{k}" for k in range(arity))
             items = " ".join(f"T{k} _{k};" for k in range(arity))
-            lines.append(f"template <{classes}> struct Tuple{arity} {{ {items} bool operator==(const Tuple{arity}&) const = default; }};")
+            lines.append(
+                f"template <{classes}> struct Tuple{arity} {{ {items} bool operator==(const Tuple{arity}&) const = default; }};"
+            )
         # A Q# name may be a macro of the C library, such as `errno`.
-        return "\n".join([*lines, "}", *(f"#undef {name}" for name in sorted(self.identifiers))]) + "\n"
+        return (
+            "\n".join([*lines, "}", *(f"#undef {name}" for name in sorted(self.identifiers))])
+            + "\n"
+        )

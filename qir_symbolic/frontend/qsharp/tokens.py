@@ -48,7 +48,11 @@ def tokenize(text: str, file: str, first_line: int = 1) -> list[Token]:
     while position < len(text):
         found = _TOKEN.match(text, position)
         if found is None:
-            what = "this string is not closed" if text[position] == '"' else f"unexpected character {text[position]!r}"
+            what = (
+                "this string is not closed"
+                if text[position] == '"'
+                else f"unexpected character {text[position]!r}"
+            )
             raise Error(what, at(position), "fix this syntax error")
         kind, word, position = str(found.lastgroup), found[0], found.end()
         if kind == "space":

@@ -14,7 +14,9 @@ PRIMITIVES = ("Int", "BigInt", "Double", "Bool", "Result", "Pauli", "Qubit", "St
 
 @dataclass(eq=False)
 class Type:
-    kind: str  # a primitive, tuple, array, arrow, struct, a generic such as 'T, or "?": not known yet
+    kind: (
+        str  # a primitive, tuple, array, arrow, struct, a generic such as 'T, or "?": not known yet
+    )
     args: tuple[Type, ...] = ()  # a struct's one argument is the type that it wraps
     struct: Struct | None = None
     same_as: Type | None = None
@@ -41,7 +43,13 @@ class Type:
         return now.struct.name if now.struct else now.kind
 
 
-INT, BOOL, DOUBLE, UNIT, QUBIT = Type("Int"), Type("Bool"), Type("Double"), Type("tuple"), Type("Qubit")
+INT, BOOL, DOUBLE, UNIT, QUBIT = (
+    Type("Int"),
+    Type("Bool"),
+    Type("Double"),
+    Type("tuple"),
+    Type("Qubit"),
+)
 
 
 def array(of: Type) -> Type:
@@ -56,16 +64,26 @@ def unify(wanted: Type, found: Type, at: Location) -> None:
         if a.kind == "?":
             a.same_as = None if a in b.walk() else b
             return a.same_as is not None
-        return (a.kind, a.struct, len(a.args)) == (b.kind, b.struct, len(b.args)) and all(map(same, a.args, b.args))
+        return (a.kind, a.struct, len(a.args)) == (b.kind, b.struct, len(b.args)) and all(
+            map(same, a.args, b.args)
+        )
 
     if not same(wanted, found):
         raise Error(f"expected {wanted}, found {found}", at, "fix this type error")
 
 
-def written(node: Node, scope: Scope, names: Names, generics: Mapping[str, Type], inside: tuple[Struct, ...] = ()) -> Type:
+def written(
+    node: Node,
+    scope: Scope,
+    names: Names,
+    generics: Mapping[str, Type],
+    inside: tuple[Struct, ...] = (),
+) -> Type:
     """The type that a piece of syntax names."""
     if node.kind == "generic" and node.value not in generics:
-        raise Error(f"the type {node.value} is not declared", node.at, "list it after the callable's name")
+        raise Error(
+            f"the type {node.value} is not declared", node.at, "list it after the callable's name"
+        )
     if node.kind in ("generic", "hole"):
         return generics.get(node.value, Type("?"))
     if node.kind != "name":
@@ -75,14 +93,20 @@ def written(node: Node, scope: Scope, names: Names, generics: Mapping[str, Type]
         return UNIT if node.value == "Unit" else Type(node.value)
     struct = names.require(node.value, scope, node.at, list(PRIMITIVES))
     if not isinstance(struct, Struct) or struct in inside:
-        raise Error(f"{node.value} is not a type, or contains itself", node.at, "fix this type error")
-    return Type("struct", (written(struct.definition, struct.scope, names, {}, (*inside, struct)),), struct)
+        raise Error(
+            f"{node.value} is not a type, or contains itself", node.at, "fix this type error"
+        )
+    return Type(
+        "struct", (written(struct.definition, struct.scope, names, {}, (*inside, struct)),), struct
+    )
 
 
 def fields(of: Type) -> dict[str, tuple[tuple[int, ...], Type]]:
     """A struct's named items, each with its position in the nested tuples."""
 
-    def visit(node: Node, inner: Type, path: tuple[int, ...]) -> Iterator[tuple[str, tuple[tuple[int, ...], Type]]]:
+    def visit(
+        node: Node, inner: Type, path: tuple[int, ...]
+    ) -> Iterator[tuple[str, tuple[tuple[int, ...], Type]]]:
         if node.kind == "field":
             yield node.value, (path, inner)
         elif node.kind == "tuple":

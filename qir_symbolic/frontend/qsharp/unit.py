@@ -25,16 +25,32 @@ def _specialisations(routine: Routine) -> list[tuple[str, str, Functors]]:
     has_inverse = explicit("adjoint") or bodies.get("adjoint") == "self"
     both = bodies.get("controlled adjoint", "auto")
     if both == "auto":
-        both = "self" if bodies.get("adjoint") == "self" else "distribute" if explicit("adjoint") else "invert"
+        both = (
+            "self"
+            if bodies.get("adjoint") == "self"
+            else "distribute"
+            if explicit("adjoint")
+            else "invert"
+        )
     cases = []
     if isinstance(both, Node):
         cases.append(("qs_controlled && qs_adjoint", "controlled adjoint", NONE))
     elif both != "distribute":
         adjoint = "false" if both == "self" else "true"
-        block = ("controlled", NONE._replace(adjoint=adjoint)) if explicit("controlled") else ("body", Functors(adjoint=adjoint))
-        cases += [("qs_controlled && qs_adjoint", *block)] if explicit("controlled") or has_inverse or both == "self" else []
+        block = (
+            ("controlled", NONE._replace(adjoint=adjoint))
+            if explicit("controlled")
+            else ("body", Functors(adjoint=adjoint))
+        )
+        cases += (
+            [("qs_controlled && qs_adjoint", *block)]
+            if explicit("controlled") or has_inverse or both == "self"
+            else []
+        )
     cases += [("qs_adjoint", *inverse)] if has_inverse else []
-    cases += [("qs_controlled && !qs_adjoint", "controlled", NONE)] if explicit("controlled") else []
+    cases += (
+        [("qs_controlled && !qs_adjoint", "controlled", NONE)] if explicit("controlled") else []
+    )
     return cases
 
 
@@ -43,6 +59,7 @@ class Unit:
         self.names, self.spelling = names, Spelling()
         self.epsilons = ["epsilon_R"]
         self.sites: list[tuple[str, Location]] | None = [] if mark_calls else None
+        self.limited: dict[Location | None, Location] = {}
         self.reached: dict[Routine, str] = {}
 
     def name_of(self, routine: Routine, at: Location) -> str:
@@ -65,13 +82,25 @@ class Unit:
         parameters, body = [FUNCTOR_PARAMETERS], ""
         for part in pattern.parts if pattern.kind == "tuple" else [pattern]:
             name = lowering.declare(part.target) if part.target else lowering.temporary()
-            by_value = part.type.now.kind in ("Int", "BigInt", "Double", "Bool", "Result", "Pauli", "Qubit")
+            by_value = part.type.now.kind in (
+                "Int",
+                "BigInt",
+                "Double",
+                "Bool",
+                "Result",
+                "Pauli",
+                "Qubit",
+            )
             parameters.append(f"const {spell(part.type)}{'' if by_value else '&'} {name}")
             body += lowering.bind(part, name) if part.kind == "tuple" else ""
         for test, which, functors in [*_specialisations(routine), ("true", "body", Functors())]:
             block, lowering.functors = routine.bodies[which], functors
             assert isinstance(block, Node)
-            controls = lowering.bind(routine.controls[which], "::qs::Wires{qs_controls}") if which in routine.controls else ""
+            controls = (
+                lowering.bind(routine.controls[which], "::qs::Wires{qs_controls}")
+                if which in routine.controls
+                else ""
+            )
             body += f"{'' if test == 'true' else f'if ({test})'} {{{controls}{lowering.value_of_block(block)}}}"
         _, space, name = self.reached[routine].split("::")
         generics = ", ".join(f"class {spell(generic)}" for generic in checker.generics.values())
@@ -83,13 +112,22 @@ class Unit:
         call, done = self.name_of(entry, entry.at), list[tuple[str, str]]()
         while len(done) < len(self.reached):
             done.append(self._routine(list(self.reached)[len(done)]))
-        program = Program(entry.name, entry.at, [], [], [], self.epsilons, sources, sites=self.sites or [])
+        program = Program(
+            entry.name, entry.at, [], [], [], self.epsilons, sources, sites=self.sites or []
+        )
+        program.limited = self.limited
         setup: list[str] = []
         pattern = entry.parameters
-        arguments = [self._argument(part, program, setup) for part in (pattern.parts if pattern.kind == "tuple" else [pattern])]
+        arguments = [
+            self._argument(part, program, setup)
+            for part in (pattern.parts if pattern.kind == "tuple" else [pattern])
+        ]
         harness = f'\n#line 1 "<entry>"\nextern "C" void {ENTRY}() {{ {" ".join(setup)} (void){call}({", ".join([*NONE, *arguments])}); }}\n'
         declarations, definitions = ("".join(texts) for texts in zip(*done, strict=True))
-        return f"#include <qadf/detail/qsharp.hpp>\n{self.spelling.preamble()}{declarations}{definitions}{harness}", program
+        return (
+            f"#include <qadf/detail/qsharp.hpp>\n{self.spelling.preamble()}{declarations}{definitions}{harness}",
+            program,
+        )
 
     def _argument(self, pattern: Node, program: Program, setup: list[str]) -> str:
         if pattern.kind == "tuple":
@@ -110,7 +148,13 @@ class Unit:
             if named is None and inner.now.kind == "tuple":
                 items = (members(item, (*path, k)) for k, item in enumerate(inner.now.args))
                 return f"{self.spelling.type(inner)}{{{', '.join(items)}}}"
-            return self._input("_".join([name, named] if named else [name, *map(str, path)]), inner, at, program, setup)
+            return self._input(
+                "_".join([name, named] if named else [name, *map(str, path)]),
+                inner,
+                at,
+                program,
+                setup,
+            )
 
         of = of.now
         spelled = self.spelling.type(of)
@@ -132,4 +176,8 @@ class Unit:
                 program.data.append(name)
                 program.unsized += [name] * any(part.kind == "Qubit" for part in of.walk())
                 return f"::qs::given<{self.spelling.type(of.args[0])}>({quoted(name)}, {size})"
-        raise Error(f"a parameter of type {of} cannot be a symbol", at, "write an entry that makes this value and passes it on")
+        raise Error(
+            f"a parameter of type {of} cannot be a symbol",
+            at,
+            "write an entry that makes this value and passes it on",
+        )

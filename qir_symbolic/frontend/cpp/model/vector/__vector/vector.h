@@ -37,6 +37,15 @@ protected:
   // The real class moves its elements when it grows. The analysis checks that this holds no gates.
   static void __relocate(void* __p) {
     _Tp __moved(std::move_if_noexcept(*static_cast<_Tp*>(__p)));
+    if constexpr (is_move_assignable<_Tp>::value) *static_cast<_Tp*>(__p) = std::move(__moved);
+  }
+  static void __reassign(void* __p) {
+    const _Tp __other(*static_cast<const _Tp*>(__p));
+    if constexpr (is_copy_assignable<_Tp>::value) *static_cast<_Tp*>(__p) = __other;
+  }
+  // Whether it assigns or constructs elements depends on its capacity.
+  static void __may_assign() {
+    if constexpr (!__plain() && is_copy_constructible<_Tp>::value) qadf_relocates(__reassign);
   }
   static void __may_grow() {
     if constexpr (!__plain() && is_move_constructible<_Tp>::value) qadf_relocates(__relocate);
@@ -114,16 +123,16 @@ public:
   ~__vector_model() { __shrink_to(0); }
 
   __vector_model& operator=(const __vector_model& __other) {
-    if (this != &__other) __may_grow(), clear(), __copy(__other.__data_, __other.__size_);
+    if (this != &__other) __may_assign(), clear(), __copy(__other.__data_, __other.__size_);
     return *this;
   }
   __vector_model& operator=(__vector_model&& __other) noexcept {
     return clear(), swap(__other), *this;
   }
   template <class _It, class = __if_iterator<_It>>
-  void assign(_It __first, _It __last) { __may_grow(), clear(), __append(__first, __last); }
-  void assign(size_t __n, const _Tp& __value) { __may_grow(), clear(), __grow_to(__length(__n), __value); }
-  void assign(initializer_list<_Tp> __items) { __may_grow(), clear(), __copy(__items.begin(), __items.size()); }
+  void assign(_It __first, _It __last) { __may_assign(), clear(), __append(__first, __last); }
+  void assign(size_t __n, const _Tp& __value) { __may_assign(), clear(), __grow_to(__length(__n), __value); }
+  void assign(initializer_list<_Tp> __items) { __may_assign(), clear(), __copy(__items.begin(), __items.size()); }
   _Alloc get_allocator() const noexcept { return _Alloc(); }
 
   iterator begin() noexcept { return __wrap<iterator>(__data_); }
