@@ -96,7 +96,7 @@ def _problem(
     broken = total(
         1 - bracket(a.holds) for a in record.assumptions if a.holds.free and a.holds.free <= atoms
     )
-    constraint = record.results[goal.limited].formula + broken * (2 * abs(goal.budget) + 1)
+    constraint = record.results[goal.limited].formula + broken * (2 * goal.budget + 1)
     objective = record.results[goal.objective].formula
     variables = [group[0].atom for group in groups]
     return Problem(

@@ -32,7 +32,7 @@ def _words(given: PathLike | Iterable[PathLike]) -> tuple[str, ...]:
     return (
         (os.fspath(given),)
         if isinstance(given, str | os.PathLike)
-        else tuple(map(os.fspath, given))
+        else tuple(os.fspath(word) for word in given)
     )
 
 

@@ -15,7 +15,7 @@ from qir_symbolic.record import Record, Symbol
 from qir_symbolic.stack import with_room
 from qir_symbolic.symbolic.logic import bracket
 from qir_symbolic.symbolic.rewrite import Substitution
-from qir_symbolic.symbolic.terms import Number, is_integer, symbol
+from qir_symbolic.symbolic.terms import Number, is_integer, magnitude, symbol
 
 _EXACT = 2**53
 
@@ -76,7 +76,7 @@ class Sweep:
     def table(self, points: Sequence[Sequence[Number]]) -> list[dict[str, Quantity]]:
         """Like `arrays`, but counts stay whole numbers however large they are."""
         whole = [is_integer(result.formula) for result in self.record.results.values()]
-        if any(abs(value) > _EXACT for point in points for value in point):
+        if any(magnitude(value) > _EXACT for point in points for value in point):
             return list(map(self._exactly, points))
         found = self.arrays(list(np.array(points, dtype=float).T)).tolist()
         return [

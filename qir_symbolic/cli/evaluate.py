@@ -50,7 +50,7 @@ def run(options: Namespace) -> None:
             }
             for point, results in zip(points, found, strict=True)
         ]
-        body = {"points": each} if inputs.axes else each[0]
+        body: dict[str, Any] = {"points": each} if inputs.axes else each[0]
         if options.breakdown:
             from qir_symbolic.export import breakdown
 

@@ -36,7 +36,7 @@ def numbers(name: str, text: str) -> list[Number]:
     value, last, step = (
         values.number(name, word) for word in (found[1], found[2], found[4] or "1")
     )
-    rising, made = last >= value, []
+    rising, made = last >= value, list[Number]()
     while (value <= last if rising else value >= last) and len(made) <= limits.SWEEP_POINTS:
         made.append(value)
         value = tidy(Fraction(value * step if found[3] == "*" else value + step))

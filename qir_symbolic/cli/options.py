@@ -36,7 +36,7 @@ FORMATS = {
 
 
 class _CMakeDir(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> NoReturn:  # type: ignore[override]
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> NoReturn:
         package = Path(__file__).resolve().parents[1]
         print(
             next(

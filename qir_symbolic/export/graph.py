@@ -56,7 +56,7 @@ def encode(p: Poly, names: Mapping[Atom, str]) -> dict[str, Any]:
     def data(atom: Atom) -> Any:
         match atom.op, atom.data:
             case "symbol", (name, *_):
-                return names[atom] if atom in names else [name, atom.integer, atom.sign]
+                return names.get(atom, [name, atom.integer, atom.sign])
             case "sum" | "search", (i, at):
                 return [node(i), place(at)]
             case "system", (i, variables, at):

@@ -50,7 +50,7 @@ def escaped(text: str) -> str:
     def character(c: str) -> str:
         if c.isascii():
             return _SPECIAL.get(c, c if c.isprintable() else " ")
-        base, *marks = unicodedata.normalize("NFD", c)
+        base, *marks = list(unicodedata.normalize("NFD", c))
         if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
             return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
         return f"${letter}$" if (letter := _greek(c)) else f"U+{ord(c):04X}"

@@ -14,7 +14,17 @@ from llvmlite import ir
 
 from qir_symbolic.symbolic import logic
 from qir_symbolic.symbolic.residual import Recursion
-from qir_symbolic.symbolic.terms import OPEN, Atom, Monomial, Number, Poly, is_integer, walk, whole
+from qir_symbolic.symbolic.terms import (
+    OPEN,
+    Atom,
+    Monomial,
+    Number,
+    Poly,
+    is_integer,
+    magnitude,
+    walk,
+    whole,
+)
 
 DOUBLE, BIT, LONG = ir.DoubleType(), ir.IntType(1), ir.IntType(64)
 _NEAR = 2.0**-42  # a rounded value this close to an edge may be on its other side
@@ -136,7 +146,7 @@ class Emitter:
     def _product(self, monomial: Monomial) -> Value | None:
         if monomial and monomial not in self.known:
             (atom, power), before = monomial[-1], self._product(monomial[:-1])
-            value = self._raised(self.atom(atom), abs(power))
+            value = self._raised(self.atom(atom), magnitude(power))
             if power < 0:
                 self.known[monomial] = self.b.fdiv(before or real(1), value)
             else:

@@ -59,7 +59,7 @@ def analyse(function: Function) -> Flow:
             loop.location = block.loop_location or loop.location
             loop.statements |= {block.loop_location} - {None}
             if name != header:
-                outside = nx.restricted_view(graph, [header], [])  # type: ignore[no-untyped-call]
+                outside = nx.restricted_view(graph, [header], [])
                 loop.blocks |= {name, *nx.ancestors(outside, name)}
     inner_first = sorted(flow.loops.values(), key=lambda loop: len(loop.blocks))
     for name in order:

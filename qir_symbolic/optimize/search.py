@@ -63,7 +63,7 @@ def _coarsest(problem: Problem, x: Floats, free: Mask) -> tuple[int, Mask] | Non
     shared = (problem.owners & free).sum(axis=1)
     for most in (1, len(x)):
         widths = {}
-        for j in np.flatnonzero(free):
+        for j in map(int, np.flatnonzero(free)):
             steps = problem.owners[:, j] & (shared <= most)
             if steps.any():
                 below, above = (
@@ -73,7 +73,7 @@ def _coarsest(problem: Problem, x: Floats, free: Mask) -> tuple[int, Mask] | Non
                 if len(x) > 8 and widths[j][0] > _FINE:
                     break
         if widths and widths[j := max(widths, key=lambda k: widths[k][0])][0] > _FINE:
-            return int(j), widths[j][1]
+            return j, widths[j][1]
     return None
 
 

@@ -67,12 +67,9 @@ def _holds(problem: Problem, values: Sequence[float]) -> bool:
 
 def _verified(problem: Problem, x: Floats) -> list[float] | None:
     direction = -1 if problem.seeks_cost else 1
-    retreats = [
-        (movers, 4.0**k * 1e-6)
-        for k in range(11)
-        for movers in (problem.smooth, True, *np.eye(len(x))[:8])
-    ]
-    for movers, distance in [(True, 0.0), *retreats]:
+    masks = [problem.smooth * 1.0, np.ones(len(x)), *np.eye(len(x))[:8]]
+    retreats = [(movers, 4.0**k * 1e-6) for k in range(11) for movers in masks]
+    for movers, distance in [(masks[0], 0.0), *retreats]:
         moved = problem.clip(x + direction * distance * movers)
         if np.isfinite(problem.merit(moved[None])[0]) and _holds(
             problem, values := _printed(problem, moved)

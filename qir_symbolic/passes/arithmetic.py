@@ -17,7 +17,7 @@ from qir_symbolic.symbolic.facts import Facts
 from qir_symbolic.symbolic.logic import all_of, any_of, bracket, ge, lt, negate
 from qir_symbolic.symbolic.refine import refine
 from qir_symbolic.symbolic.rewrite import as_condition
-from qir_symbolic.symbolic.terms import ZERO, Atom, Poly, lift, term, whole
+from qir_symbolic.symbolic.terms import ZERO, Atom, Poly, lift, magnitude, term, whole
 
 _TWO = lift(2)
 _WIDE = 32
@@ -39,7 +39,7 @@ def _was_unsigned(x: Poly, bits: int) -> bool:
         for monomial, c in x.terms.items()
         if monomial and all(a.is_condition for a, _ in monomial)
     )
-    return any(abs(c) >= 1 << (bits - 1) for c in guarded)
+    return any(magnitude(c) >= 1 << (bits - 1) for c in guarded)
 
 
 def signed(x: Poly, bits: int, facts: Facts) -> Poly:
@@ -80,7 +80,7 @@ def narrow(x: Poly, bits: int, facts: Facts) -> Poly:
             x -= term(monomial, c)
     turns = round(Fraction(x.constant, 1 << bits))
     below = x - (turns << bits)
-    if turns > 0 and abs(below.constant) < 1 << 16 and facts.positive(-below):
+    if turns > 0 and magnitude(below.constant) < 1 << 16 and facts.positive(-below):
         return below
     return x
 

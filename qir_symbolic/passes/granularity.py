@@ -42,7 +42,7 @@ def name_epsilons(
     if granularity == "shared" and types:
         shared = _symbol(symbol_name("epsilon", taken), tuple(types))
         return [shared], dict.fromkeys(found, shared.atom.poly)
-    symbols, images = [], {}
+    symbols, images = [], dict[Atom, Poly]()
     for name in types:
         mine = {atom: e for atom, e in found.items() if e.type == name}
         roots = sorted((e.path for e in mine.values() if e.merged), key=len)

@@ -44,7 +44,7 @@ def execute(frame: Frame, made: Instruction, state: State) -> Poly:
     op, facts, heap = made.op, state.facts, frame.heap
     values = [frame.value(operand) for operand in made.operands]
     if op == "getelementptr":
-        result = values[0] + made.detail[0]
+        result = values[0] + int(made.detail[0])
         for value, operand, stride in zip(
             values[1:], made.operands[1:], made.detail[1], strict=True
         ):

@@ -47,7 +47,8 @@ class Slicer:
         name = self.module.resolve(name)
         if name not in self._done:
             function = self.module.function(name)
-            self._done[name] = function and Slice(set(), [False] * len(function.parameters), True)
+            unused = [False] * len(function.parameters if function else ())
+            self._done[name] = Slice(set(), unused, True) if function else None
             pending = [name] if function else []
             while pending:
                 pending += self._update(pending.pop())

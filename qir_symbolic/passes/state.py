@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
@@ -87,7 +88,7 @@ def _shared(a: Edge, b: Edge) -> int:
 def join(edges: list[Edge], heap: Heap) -> Edge:
     """Join paths that exclude each other, those that parted last first."""
     edges = sorted(edges, key=lambda edge: edge.state.path)
-    shared = [_shared(a, b) for a, b in zip(edges, edges[1:], strict=False)]
+    shared = [_shared(a, b) for a, b in itertools.pairwise(edges)]
     while shared:
         i = max(range(len(shared)), key=shared.__getitem__)
         edges[i : i + 2] = [_join_two(edges[i], edges[i + 1], shared.pop(i), heap)]

@@ -34,7 +34,7 @@ class Statics:
         if kind == "int":
             return lift(value)
         if kind == "global":
-            return self.address(value[0]).poly + value[1]
+            return self.address(value[0]).poly + int(value[1])
         if kind == "real" and math.isfinite(value):
             return real_constant(value, of.size == 4)
         if of.kind in ("struct", "array"):

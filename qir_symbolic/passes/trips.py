@@ -218,9 +218,12 @@ def _uncertain(body: Body, unknown_part: Hidden) -> Outcome:
     limit, limited = _limit(body)
     hidden = unknown_part
     if body.analysis.options.bound:
-        hidden = lambda atom: (
-            unknown_part(atom) or (atom.is_condition and bool(atom.flags & CODE) and i in atom.free)
-        )
+
+        def hidden(atom):
+            return unknown_part(atom) or (
+                atom.is_condition and bool(atom.flags & CODE) and i in atom.free
+            )
+
     may_stay = all_of([_weaken(body.stays, hidden, facts), limit])
     end = first_trip(negate(may_stay), i, facts)
     if end is None or (

@@ -5,6 +5,7 @@ This is row 3 of the paper's Table 1: a branch that cannot be followed costs its
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Mapping
 
 from qir_symbolic import limits
@@ -197,4 +198,4 @@ def _is_chain(p: Poly) -> bool:
         key=len,
     )
     flat = all(atom.op != "or" for atom in p.atoms())
-    return flat and all(a <= b for a, b in zip(guards, guards[1:], strict=False))
+    return flat and all(a <= b for a, b in itertools.pairwise(guards))

@@ -13,7 +13,7 @@ from qir_symbolic.symbolic import residual
 from qir_symbolic.symbolic.functions import INTEGER_FUNCTIONS, exact_root
 from qir_symbolic.symbolic.logic import holds
 from qir_symbolic.symbolic.stored import Stored, UnreadableError
-from qir_symbolic.symbolic.terms import OPEN, Atom, Monomial, Number, Poly, tidy
+from qir_symbolic.symbolic.terms import OPEN, Atom, Monomial, Number, Poly, magnitude, tidy
 
 _BITS = 320
 _LONGEST_CHEAP_EXPONENT = 4096
@@ -115,7 +115,7 @@ class Evaluator:
             raise UndefinedError("takes a root of a negative number")
         if isinstance(x, int | Fraction) and isinstance(exponent, int | Fraction):
             bits = max(x.numerator.bit_length(), x.denominator.bit_length()) - 1
-            if abs(exponent) * bits > limits.NUMBER_BITS:
+            if magnitude(exponent) * bits > limits.NUMBER_BITS:
                 raise LimitError(
                     f"a value has more than {limits.NUMBER_BITS} bits", remedy="use smaller values"
                 )

@@ -15,13 +15,14 @@ from qir_symbolic.symbolic.terms import (
     Poly,
     collect,
     lift,
+    magnitude,
     term,
     total,
 )
 
 _MOST_TERMS = 60
 _PRIME = (1 << 61) - 1
-_SMALL = [
+_SMALL: list[Number] = [
     *(k * sign for k in range(1, 13) for sign in (1, -1)),
     *(Fraction(k, d) for d in (2, 3) for k in (1, -1)),
 ]
@@ -36,7 +37,7 @@ def common_part(p: Poly) -> tuple[Number, Monomial, Poly]:
     for atom, _ in next(iter(p.terms)):
         powers = [dict(monomial).get(atom, 0) for monomial in p.terms]
         if all(power > 0 for power in powers) or all(power < 0 for power in powers):
-            shared.append((atom, min(powers, key=abs)))
+            shared.append((atom, min(powers, key=magnitude)))
     less = dict(shared)
     rest = {
         tuple((a, left) for a, power in monomial if (left := power - less.get(a, 0))): c

@@ -21,6 +21,7 @@ from qir_symbolic.symbolic.terms import (
     evident_sign,
     is_integer,
     lift,
+    magnitude,
     make,
     term,
     tidy,
@@ -80,7 +81,7 @@ def _number_power(x: Number, exponent: Number) -> Poly:
     if x == 0:
         return ZERO if exponent > 0 else UNDEFINED
     bits = max(x.numerator.bit_length(), x.denominator.bit_length()) - 1
-    if abs(exponent) * bits > limits.NUMBER_BITS:
+    if magnitude(exponent) * bits > limits.NUMBER_BITS:
         return _group(lift(x), exponent)
     root = x if exponent.denominator == 1 else exact_root(x, exponent.denominator)
     if root is None:
@@ -275,7 +276,7 @@ def shared_terms(values: list[Poly]) -> Poly:
     for monomial in values[0].terms:
         found = [value.terms.get(monomial, 0) for value in values]
         if all(c > 0 for c in found) or all(c < 0 for c in found):
-            shared[monomial] = min(found, key=abs)
+            shared[monomial] = min(found, key=magnitude)
     return Poly(shared)
 
 

@@ -59,7 +59,7 @@ def _log2(x: End) -> Interval:
 
 
 def _exp2(x: End) -> Interval:
-    if abs(x) > _LARGEST_EXPONENT:
+    if not -_LARGEST_EXPONENT <= x <= _LARGEST_EXPONENT:
         return (2**_LARGEST_EXPONENT, INF) if x > 0 else (0, Fraction(1, 2**_LARGEST_EXPONENT))
     if not isinstance(x, float) and x.denominator == 1:
         return (exact := Fraction(2) ** x.numerator), exact

@@ -162,7 +162,7 @@ def _declaration_counts(named: Named) -> None:
         epsilon = term(monomial).atom
         if epsilon is None or _length([count]) < _LONG or count.flags & CODE:
             continue
-        users = {}
+        users: dict[str, Poly] = {}
         for key, p in named.formulas.items():
             for factor, coefficient in collect(p, lambda atom, x=epsilon: atom.free == {x}).items():  # type: ignore[misc]
                 if factor and (r := ratio(coefficient, count)) is not None:

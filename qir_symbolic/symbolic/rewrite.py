@@ -77,7 +77,7 @@ def construct(op: str, data: Any, args: tuple[Poly, ...]) -> Poly:
             half = len(args) // 2
             return residual.system(data[0], data[1], args[:half], args[half:], data[2])
         case "state" if args[1] == ZERO:
-            return args[0].atoms()[0].args[data]
+            return args[0].atoms()[0].args[int(data)]
         case "state":
             return residual.state(args[0], data, args[1])
         case "tuple":

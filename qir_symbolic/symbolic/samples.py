@@ -13,7 +13,7 @@ import random
 from collections.abc import Callable, Sequence
 
 from qir_symbolic.symbolic.epsilons import epsilon_of
-from qir_symbolic.symbolic.terms import Atom, Poly
+from qir_symbolic.symbolic.terms import Atom, Poly, magnitude
 from qir_symbolic.symbolic.unknowns import limits_of
 
 COUNT = 48
@@ -84,7 +84,7 @@ def of_atom(atom: Atom) -> Sequence[float]:
 def of_poly(p: Poly) -> Sequence[float]:
     result = [0.0] * COUNT
     for monomial, c in p.terms.items():
-        product: Sequence[float] = [float(c) if abs(c) < _LARGEST else math.nan] * COUNT
+        product: Sequence[float] = [float(c) if magnitude(c) < _LARGEST else math.nan] * COUNT
         for atom, power in monomial:
             values = (
                 of_atom(atom)

@@ -28,6 +28,7 @@ from qir_symbolic.symbolic.terms import (
     is_integer,
     lift,
     linear,
+    magnitude,
     term,
 )
 
@@ -91,7 +92,7 @@ def _above(p: Poly, strict: bool, i: Atom, facts: Facts) -> list[Span] | None:
     inner = term(monomial).atom
     if inner is not None and inner.op in ("floor", "ceiling") and (c := a.number) is not None:
         # An integer k is at most floor(x) exactly when it is at most x.
-        level = -b * (1 / Fraction(abs(c)))
+        level = -b * (1 / Fraction(magnitude(c)))
         level = refine(floor(level) + 1 if strict else ceiling(level), facts)
         x = inner.args[0] if c > 0 else -inner.args[0]
         if (inner.op == "floor") == (c > 0):

@@ -105,6 +105,10 @@ def index() -> Atom:
     return fresh("i", sign=1)
 
 
+def magnitude(x: Number) -> Number:
+    return -x if x < 0 else x
+
+
 def tidy(x: Number) -> Number:
     return x if type(x) is int or x.denominator != 1 else x.numerator
 

@@ -37,23 +37,26 @@ def _rewriter(step: Callable[[Atom, tuple[Poly, ...]], Poly]) -> Callable[[Poly]
     return rewrite
 
 
+def _keeping(used: dict[Recursion, list[int]]) -> dict[Recursion, Recursion]:
+    lean = {function: dataclasses.replace(function) for function in used}
+
+    def step(atom: Atom, args: tuple[Poly, ...]) -> Poly:
+        if atom.op == "call" and atom.data in lean:
+            return residual.call(lean[atom.data], tuple(args[k] for k in used[atom.data]))
+        return rebuild(atom, args)
+
+    rewrite = _rewriter(step)
+    for function, new in lean.items():
+        new.body = rewrite(function.body)
+        new.parameters = tuple(function.parameters[k] for k in used[function])
+    return lean
+
+
 def without_idle_parameters(functions: Sequence[Recursion]) -> dict[Recursion, Recursion]:
     """For each function, one that takes only what its value depends on."""
     used: dict[Recursion, list[int]] = {function: [] for function in functions}
     while True:
-        lean = {function: dataclasses.replace(function) for function in functions}
-
-        def step(
-            atom: Atom, args: tuple[Poly, ...], lean: dict[Recursion, Recursion] = lean
-        ) -> Poly:
-            if atom.op == "call" and atom.data in lean:
-                return residual.call(lean[atom.data], tuple(args[k] for k in used[atom.data]))
-            return rebuild(atom, args)
-
-        rewrite = _rewriter(step)
-        for function, new in lean.items():
-            new.body = rewrite(function.body)
-            new.parameters = tuple(function.parameters[k] for k in used[function])
+        lean = _keeping(used)
         needed = {
             f: [k for k, p in enumerate(f.parameters) if p in lean[f].body.free] for f in functions
         }

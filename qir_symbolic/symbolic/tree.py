@@ -22,6 +22,7 @@ from qir_symbolic.symbolic.terms import (
     Poly,
     collect,
     lift,
+    magnitude,
     partition,
     whole,
 )
@@ -114,7 +115,7 @@ class Builder:
         return self._trees[p]
 
     def _cases(self, p: Poly) -> Node:
-        rest, parts = p, []
+        rest, parts = p, list[Node]()
         while tests := Counter(a for m in rest.terms for a, _ in m if a.is_condition):
             # The smallest of the commonest tests goes outside: it may be what guards the others.
             test = min(tests, key=lambda c: (-tests[c] - tests[logic.negate(c)], c.size, c))
@@ -135,7 +136,7 @@ class Builder:
                 not no.terms
                 and inner.op == "cases"
                 and inner.args[2].data == 0
-                and not inner.args[0].op == "or"
+                and inner.args[0].op != "or"
             ):
                 if not any(atom.is_condition and atom.flags for atom in yes.atoms()):
                     more = inner.args[0].args if inner.args[0].op == "and" else inner.args[:1]
@@ -196,7 +197,10 @@ class Builder:
         for base, exponent in exponents.items():
             b = base.number
             while (
-                type(b) is int and b > 1 and c.denominator % b == 0 and abs(exponent.constant) < 3
+                type(b) is int
+                and b > 1
+                and c.denominator % b == 0
+                and magnitude(exponent.constant) < 3
             ):
                 c, exponent = c * b, exponent - 1
             if base == E:

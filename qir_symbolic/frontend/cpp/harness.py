@@ -75,8 +75,7 @@ class Harness:
     def _argument(self, of: Type, name: str) -> str:
         if of.kind in _REFERENCES and of.get_pointee().kind != TypeKind.FUNCTIONPROTO:
             held = self._object(of.get_pointee(), name, 0)
-            passed = f"static_cast<{of.spelling.replace('(anonymous namespace)::', '')}>({held})"
-            return passed
+            return f"static_cast<{of.spelling.replace('(anonymous namespace)::', '')}>({held})"
         if of.kind in _ARRAYS:
             return self._array(of.element_type, name)
         if of.kind in _REFERENCES or of.kind == TypeKind.FUNCTIONPROTO:

@@ -8,16 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
-from clang import cindex
-
 from qir_symbolic.errors import Error, Location
 from qir_symbolic.frontend.cpp import toolchain
 from qir_symbolic.frontend.cpp.flags import Flags
+from qir_symbolic.frontend.cpp.libclang import cindex
 from qir_symbolic.frontend.text import read_bytes, read_source
 
 Cursor: TypeAlias = cindex.Cursor
-# The package would add headers of its own, which Clang does not see.
-cindex.Config.libcxx_dir = cindex.Config.resource_dir = None
 _DETAILED = cindex.TranslationUnit.PARSE_DETAILED_PROCESSING_RECORD
 
 

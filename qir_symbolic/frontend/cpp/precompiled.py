@@ -16,7 +16,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from qir_symbolic.frontend.cpp import toolchain
-from qir_symbolic.frontend.cpp.parse import cindex
+from qir_symbolic.frontend.cpp.libclang import cindex
 
 _ALWAYS = """algorithm cmath cstddef cstdio cstdlib cstring initializer_list new stdexcept string
     type_traits utility vector""".split()  # noqa: SIM905

@@ -167,4 +167,5 @@ def prepare(
     outcome = pickle.loads(data)
     if isinstance(outcome, Exception):
         raise outcome
+    assert isinstance(outcome, Prepared)
     return outcome

@@ -107,7 +107,7 @@ def marked_calls(found: Findings) -> tuple[list[Edit], list[tuple[str, Location]
     """Number the calls that may lead to an epsilon. An unmarked call shares its caller's context."""
     edits: list[Edit] = []
     sites: list[tuple[str, Location]] = []
-    seen = set()
+    seen: set[tuple[str, int]] = set()
 
     def visit(unit: Unit, cursor: Cursor, is_statement: bool) -> None:
         span, file = cursor.extent, file_of(cursor)

@@ -23,14 +23,16 @@ from qir_symbolic.frontend.qsharp.types import (
 )
 
 _NUMBERS, _INTEGERS = ("Int", "BigInt", "Double"), ("Int", "BigInt")
-_OPERANDS = dict.fromkeys(["-", "*", "/", "%", "^", "<", "<=", ">", ">="], _NUMBERS)
-_OPERANDS |= dict.fromkeys(["&&&", "|||", "^^^", "<<<", ">>>", "~~~"], _INTEGERS)  # type: ignore[arg-type]
+_OPERANDS: dict[str, tuple[str, ...]] = dict.fromkeys(
+    ["-", "*", "/", "%", "^", "<", "<=", ">", ">="], _NUMBERS
+)
+_OPERANDS |= dict.fromkeys(["&&&", "|||", "^^^", "<<<", ">>>", "~~~"], _INTEGERS)
 _OPERANDS |= {
     "+": (*_NUMBERS, "String", "array"),
     "and": ("Bool",),
     "or": ("Bool",),
     "not": ("Bool",),
-}  # type: ignore[dict-item]
+}
 _TESTS = ("==", "!=", "<", "<=", ">", ">=")
 
 

@@ -10,7 +10,7 @@ import itertools
 from typing import TYPE_CHECKING, NamedTuple
 
 from qir_symbolic.errors import Error
-from qir_symbolic.frontend.qsharp import annotations
+from qir_symbolic.frontend.qsharp import markers
 from qir_symbolic.frontend.qsharp.names import STD
 from qir_symbolic.frontend.qsharp.spelling import located
 from qir_symbolic.frontend.qsharp.syntax import Local, Node, Routine, Struct
@@ -88,7 +88,7 @@ class Lowering:
                 text = f"if ({self.value(parts[0])}) {{{self.statement(parts[1])}}}{otherwise}"
             case "let":
                 text = self.bind(
-                    parts[0], annotations.epsilon(self.unit, *parts) or self.value(parts[1])
+                    parts[0], markers.epsilon(self.unit, *parts) or self.value(parts[1])
                 )
             case "use":
                 registers: list[str] = []
@@ -145,7 +145,7 @@ class Lowering:
 
     def _loop(self, node: Node) -> str:
         body = node.parts[0 if node.kind == "repeat" else -1]
-        counter, limit, rest = annotations.limit(self, node, body)
+        counter, limit, rest = markers.limit(self, node, body)
         inside, at = limit + "".join(map(self.statement, rest)), located(node.at)
         if node.kind == "while":
             return f"{{{counter}{at}while ({self.value(node.parts[0])}) {{{inside}}}}}"
@@ -263,8 +263,7 @@ class Lowering:
             )
         if (
             op == "^"
-            or kind in ("array", "String")
-            and op == "+"
+            or (kind in ("array", "String") and op == "+")
             or (op == "%" and kind == "Double")
         ):
             return f"::qs::{ {'^': 'power', '+': 'joined', '%': 'remainder'}[op] }({a}, {b})"
@@ -305,7 +304,7 @@ class Lowering:
     _adjoint = _controlled = _name
 
     def _call(self, node: Node, callee: Node, argument: Node) -> str:
-        return annotations.call(self, node) or self.apply(callee, argument, self.functors)
+        return markers.call(self, node) or self.apply(callee, argument, self.functors)
 
     def apply(self, callee: Node, argument: Node | str, functors: Functors) -> str:
         if callee.kind == "Adjoint":
@@ -340,7 +339,7 @@ class Lowering:
             return values[0]
         if routine is None:
             return f"{located(callee.at)}::qs::invoke({self.value(callee)}, {', '.join([*functors, *values])})"
-        annotations.refuse_indirect(callee)
+        markers.refuse_indirect(callee)
         generics = f"<{', '.join(map(self.type, callee.value))}>" if callee.value else ""
         passed = functors if routine.is_operation else NONE
         text = f"{located(callee.at)}{self.unit.name_of(routine, callee.at)}{generics}({', '.join([*passed, *values])})"

@@ -1,0 +1,10 @@
+import pytest
+
+from tests.generated import verdicts
+
+
+@pytest.mark.parametrize("first", [0, 15])
+def test_random_nests_match_real_runs(first):
+    found = verdicts(range(first, first + 15))
+    assert {seed: v for seed, v in found.items() if v not in ("closed", "open")} == {}
+    assert list(found.values()).count("closed") >= 12
