@@ -1,3 +1,49 @@
+# Adds the sources and the preprocessor flags of `arg_TARGET` to `sources` and `words`.
+macro(_qir_symbolic_read_target name)
+  if(NOT TARGET ${arg_TARGET})
+    message(FATAL_ERROR "${name}: there is no target ${arg_TARGET}. Define it before this call.")
+  endif()
+  get_target_property(folder ${arg_TARGET} SOURCE_DIR)
+  get_target_property(listed ${arg_TARGET} SOURCES)
+  if(NOT sources AND listed)
+    if(listed MATCHES "\\$<")
+      message(FATAL_ERROR "${name}: ${arg_TARGET} has generator expressions among its sources. "
+                          "Give SOURCES as well.")
+    endif()
+    list(FILTER listed INCLUDE REGEX "\\.(cpp|cc|cxx|c\\+\\+|C)$")
+    foreach(source IN LISTS listed)
+      cmake_path(ABSOLUTE_PATH source BASE_DIRECTORY "${folder}" NORMALIZE)
+      list(APPEND sources "${source}")
+    endforeach()
+  endif()
+  foreach(source IN LISTS sources)
+    foreach(property COMPILE_DEFINITIONS INCLUDE_DIRECTORIES COMPILE_OPTIONS COMPILE_FLAGS)
+      get_source_file_property(own "${source}" TARGET_DIRECTORY ${arg_TARGET} ${property})
+      if(own AND (property MATCHES "DEFINITIONS|DIRECTORIES" OR own MATCHES "(^|[ ;:])-[DUI]"))
+        message(FATAL_ERROR "${name}: ${source} has its own ${property}, but all sources are "
+                            "analysed with the same flags. Set them on ${arg_TARGET}.")
+      endif()
+    endforeach()
+  endforeach()
+
+  # Generator expressions, so that what the target gets from its dependencies counts too.
+  set(folders "$<FILTER:$<TARGET_PROPERTY:${arg_TARGET},INCLUDE_DIRECTORIES>,INCLUDE,.>")
+  set(macros "$<FILTER:$<TARGET_PROPERTY:${arg_TARGET},COMPILE_DEFINITIONS>,INCLUDE,.>")
+  list(APPEND words "$<$<NOT:$<STREQUAL:${folders},>>:-I$<JOIN:${folders},$<SEMICOLON>-I>>"
+                    "$<$<NOT:$<STREQUAL:${macros},>>:-D$<JOIN:${macros},$<SEMICOLON>-D>>")
+  get_directory_property(flags DIRECTORY "${folder}" DEFINITION CMAKE_CXX_FLAGS)
+  separate_arguments(flags NATIVE_COMMAND "${flags}")
+  string(REGEX REPLACE "(^|;)(-[DI]);" "\\1\\2" flags "${flags}")
+  list(FILTER flags INCLUDE REGEX "^-[DI].")
+  list(APPEND words ${flags}
+       "$<FILTER:$<TARGET_PROPERTY:${arg_TARGET},COMPILE_OPTIONS>,INCLUDE,^-[DI].>")
+
+  get_target_property(standard ${arg_TARGET} CXX_STANDARD)
+  if(NOT arg_STD AND standard MATCHES "^(17|20|23)$")
+    set(arg_STD "c++${standard}")
+  endif()
+endmacro()
+
 # Reads the arguments that all the functions share into `words`, `sources` and `arg_*`.
 macro(_qir_symbolic_arguments name)
   set(single TARGET OUTPUT ENTRY STD FORM GRANULARITY SYNTHESIS MAX_ERROR MAX_COST)
@@ -5,6 +51,9 @@ macro(_qir_symbolic_arguments name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "TEST" "${single}" "${multiple}")
   if(arg_UNPARSED_ARGUMENTS)
     message(FATAL_ERROR "${name}: unknown arguments: ${arg_UNPARSED_ARGUMENTS}")
+  endif()
+  if(arg_KEYWORDS_MISSING_VALUES)
+    message(FATAL_ERROR "${name}: no value follows ${arg_KEYWORDS_MISSING_VALUES}")
   endif()
   if(NOT QirSymbolic_EXECUTABLE)
     message(FATAL_ERROR "${name}: the qir-symbolic command was not found. Activate the Python "
@@ -17,25 +66,8 @@ macro(_qir_symbolic_arguments name)
     cmake_path(ABSOLUTE_PATH source NORMALIZE)
     list(APPEND sources "${source}")
   endforeach()
-  if(arg_TARGET)
-    get_target_property(folder ${arg_TARGET} SOURCE_DIR)
-    get_target_property(listed ${arg_TARGET} SOURCES)
-    if(NOT sources AND listed)
-      list(FILTER listed INCLUDE REGEX "\\.(cpp|cc|cxx|c\\+\\+|C)$")
-      foreach(source IN LISTS listed)
-        cmake_path(ABSOLUTE_PATH source BASE_DIRECTORY "${folder}" NORMALIZE)
-        list(APPEND sources "${source}")
-      endforeach()
-    endif()
-    # Generator expressions, so that what the target gets from its dependencies counts too.
-    set(folders "$<TARGET_PROPERTY:${arg_TARGET},INCLUDE_DIRECTORIES>")
-    set(macros "$<TARGET_PROPERTY:${arg_TARGET},COMPILE_DEFINITIONS>")
-    list(APPEND words "$<$<NOT:$<STREQUAL:${folders},>>:-I$<JOIN:${folders},$<SEMICOLON>-I>>"
-                      "$<$<NOT:$<STREQUAL:${macros},>>:-D$<JOIN:${macros},$<SEMICOLON>-D>>")
-    get_target_property(standard ${arg_TARGET} CXX_STANDARD)
-    if(NOT arg_STD AND standard MATCHES "^(17|20|23|26)$")
-      set(arg_STD "c++${standard}")
-    endif()
+  if(DEFINED arg_TARGET)
+    _qir_symbolic_read_target(${name})
   endif()
   if(NOT sources)
     message(FATAL_ERROR "${name}: give SOURCES, or a TARGET that has C++ sources")
@@ -58,6 +90,20 @@ macro(_qir_symbolic_arguments name)
   list(APPEND words ${arg_OPTIONS})
 endmacro()
 
+# Writes the command line to `command_file`, and sets `run` to a command that runs it. Make notices
+# when that file changes, and only there does $<COMPILE_LANGUAGE:CXX> in a target's flags hold.
+macro(_qir_symbolic_command name command)
+  set(command_file "${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/${name}-$<CONFIG>.command")
+  set(condition 1)
+  if(DEFINED arg_TARGET)
+    set(condition "$<COMPILE_LANGUAGE:CXX>")
+  endif()
+  file(GENERATE OUTPUT "${command_file}"
+       CONTENT "${QirSymbolic_EXECUTABLE};${command};${sources};${words}" CONDITION "${condition}")
+  set(run "${CMAKE_COMMAND}" "-DCOMMAND_FILE=${command_file}"
+          -P "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/QirSymbolicRun.cmake")
+endmacro()
+
 # A target in ALL that runs a command whenever a source, or a header that it read, changes.
 macro(_qir_symbolic_target name command default_output)
   if(NOT arg_OUTPUT)
@@ -66,17 +112,16 @@ macro(_qir_symbolic_target name command default_output)
   cmake_path(ABSOLUTE_PATH arg_OUTPUT BASE_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}" NORMALIZE)
   cmake_path(GET arg_OUTPUT PARENT_PATH output_folder)
   file(MAKE_DIRECTORY "${output_folder}")
-  # Make does not notice a changed command line, but it does notice this file.
-  set(stamp "${CMAKE_CURRENT_BINARY_DIR}/${name}.$<CONFIG>.options")
-  file(GENERATE OUTPUT "${stamp}" CONTENT "${sources};${words}\n")
+  set(depfile "${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/${name}.d")
+  list(APPEND words "--output=${arg_OUTPUT}" "--depfile=${depfile}")
+  _qir_symbolic_command(${name} ${command})
   add_custom_command(
     OUTPUT "${arg_OUTPUT}" ${more_outputs}
-    COMMAND "${QirSymbolic_EXECUTABLE}" ${command} ${sources} "${words}"
-            -o "${arg_OUTPUT}" --depfile "${CMAKE_CURRENT_BINARY_DIR}/${name}.d"
-    DEPENDS ${sources} "${stamp}"
-    DEPFILE "${CMAKE_CURRENT_BINARY_DIR}/${name}.d"
+    COMMAND ${run}
+    DEPENDS ${sources} "${command_file}"
+    DEPFILE "${depfile}"
     COMMENT "qir-symbolic ${command}: ${name}"
-    COMMAND_EXPAND_LISTS VERBATIM)
+    VERBATIM)
   add_custom_target(${name} ALL DEPENDS "${arg_OUTPUT}")
 endmacro()
 
@@ -121,8 +166,8 @@ function(qir_symbolic_check name)
     set(command optimize)
   endif()
   if(arg_TEST)
-    add_test(NAME ${name} COMMAND "${QirSymbolic_EXECUTABLE}" ${command} ${sources} "${words}"
-             COMMAND_EXPAND_LISTS)
+    _qir_symbolic_command(${name} ${command})
+    add_test(NAME ${name} COMMAND ${run})
   else()
     set(more_outputs "")
     _qir_symbolic_target(${name} ${command} "${name}.txt")
