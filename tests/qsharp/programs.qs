@@ -232,6 +232,27 @@ namespace Programs {
         Ts(Maths.GreatestCommonDivisorI(n, 6) + Maths.ExpModI(3, n, 7) + Maths.InverseModI(n, 11) + Maths.ModulusI(-n, 4));
     }
 
+    operation CaseHalvesAndShifts(n : Int) : Unit {
+        let half = IntAsDouble(n) / 2.0;
+        Ts(Maths.Round(half) + 10 * (5 + Maths.Round(-half)));
+        Ts(100 * (3 <<< n - 3) + 1000 * (3 >>> n - 2));
+    }
+
+    operation CaseBigIntegers(n : Int) : Unit {
+        Ts(Maths.BitSizeL(1L <<< 100) + Maths.BitSizeL(4611686018427387904L * 8L));
+        Ts(10 * Maths.BitSizeL(IntAsBigInt(n) <<< 80));
+    }
+
+    operation CaseAndAndHints(n : Int) : Unit {
+        use (a, b, t) = (Qubit(), Qubit(), Qubit());
+        if Std.ResourceEstimation.BeginEstimateCaching("ands", n) {
+            for _ in 1..n { within { AND(a, b, t); } apply { T(t); } }
+            Std.ResourceEstimation.EndEstimateCaching();
+        }
+        Rz(Std.Random.DrawRandomDouble(0.1, 0.2), a);
+        let _ = (Measure([PauliX, PauliZ], [a, b]), MeasureAllZ([a, b, t]));
+    }
+
     operation CaseBits(n : Int) : Unit {
         for bit in IntAsBoolArray(3 * n + 2, 6) { if bit { Ts(1); } }
         Ts(BoolArrayAsInt([true, n > 2, true]));

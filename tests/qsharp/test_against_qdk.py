@@ -1,31 +1,16 @@
 """Our formulas against the counts of Microsoft's own estimator."""
 
-import os
 import re
 from pathlib import Path
 
 import pytest
 
 import qir_symbolic
+from tests.qsharp.qdk_counts import theirs
 from tests.runs import ROOT
 
-os.environ["QDK_PYTHON_TELEMETRY"] = "none"
 PROGRAMS = Path(__file__).with_name("programs.qs")
 CASES = re.findall(r"operation (Case\w+)", PROGRAMS.read_text())
-
-
-def theirs(source, call):
-    from qdk import qsharp
-
-    qsharp.init()
-    qsharp.eval(source)
-    counts = qsharp.logical_counts(call)
-    return {
-        "T": counts["tCount"],
-        "Toffoli": counts["cczCount"] + counts["ccixCount"],
-        "rotations": counts["rotationCount"],
-        "measurements": counts["measurementCount"],
-    }
 
 
 def estimate_of(source, entry):
@@ -67,6 +52,19 @@ def test_convention_many_controls_are_joined_and_parted_by_toffolis():
     we, they = both("Controlled X(qs, q);", 6)
     assert (we["Toffoli"], we["measurements"]) == (2 * (6 - 2) + 1, 0)
     assert they["Toffoli"] + they["measurements"] == we["Toffoli"]
+
+
+@pytest.mark.parametrize(
+    ("gate", "our_counts", "their_counts"),
+    [
+        ("H(qs, q)", (2, 2, 0), (2, 1, 0)),
+        ("S(qs, q)", (3, 2, 0), (0, 2, 9)),
+        ("R1(qs, (0.1, q))", (0, 2, 3), (0, 2, 5)),
+    ],
+)
+def test_convention_two_controls_are_joined_into_one(gate, our_counts, their_counts):
+    found = [(c["T"], c["Toffoli"], c["rotations"]) for c in both(f"Controlled {gate};", 2)]
+    assert found == [our_counts, their_counts]
 
 
 @pytest.mark.parametrize(

@@ -122,6 +122,9 @@ std::vector<Item>& given(const char* name, Int count) {
   return all;
 }
 
+// A call, so that the compiler does not fold arithmetic on BigInt literals in 64 bits.
+inline BigInt big(Int n) { return n; }
+
 inline Double power(Double base, Double exponent) { return std::pow(base, exponent); }
 inline Double remainder(Double a, Double b) { return std::fmod(a, b); }
 
@@ -225,6 +228,11 @@ inline Bool CheckZero(QS_FUNCTORS, Qubit) {
   return std::rand() == 0;
 }
 
+inline Double DrawRandomDouble(QS_FUNCTORS, Double least, Double most) {
+  return least + (most - least) * (std::rand() / (RAND_MAX + 1.0));
+}
+inline Int DrawRandomInt(QS_FUNCTORS, Int least, Int most) { return least + std::rand() % (most - least + 1); }
+
 template <class Item>
 Int Length(QS_FUNCTORS, const Array<Item>& items) { return length(items); }
 
@@ -234,7 +242,7 @@ QS_MATH(Lg, Double, log2) QS_MATH(Log, Double, log) QS_MATH(Log10, Double, log10
 QS_MATH(Sin, Double, sin) QS_MATH(Cos, Double, cos) QS_MATH(Tan, Double, tan)
 QS_MATH(Sinh, Double, sinh) QS_MATH(Cosh, Double, cosh) QS_MATH(Tanh, Double, tanh)
 QS_MATH(ArcSin, Double, asin) QS_MATH(ArcCos, Double, acos) QS_MATH(ArcTan, Double, atan)
-QS_MATH(Ceiling, Int, ceil) QS_MATH(Floor, Int, floor) QS_MATH(Round, Int, round) QS_MATH(Truncate, Int, trunc)
+QS_MATH(Ceiling, Int, ceil) QS_MATH(Floor, Int, floor) QS_MATH(Truncate, Int, trunc)
 inline Double ArcTan2(QS_FUNCTORS, Double y, Double x) { return std::atan2(y, x); }
 inline Double IntAsDouble(QS_FUNCTORS, Int n) { return static_cast<Double>(n); }
 inline BigInt IntAsBigInt(QS_FUNCTORS, Int n) { return n; }

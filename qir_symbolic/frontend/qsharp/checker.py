@@ -18,6 +18,7 @@ from qir_symbolic.frontend.qsharp.types import (
     Type,
     array,
     fields,
+    parts_of,
     unify,
     written,
 )
@@ -58,6 +59,7 @@ class Checker:
         self.routine, self.names = routine, names
         self.generics = {name: Type(name) for name in routine.generics}
         self.locals: ChainMap[str, Local] = ChainMap()
+        self.typed: list[Node] = []
         # Rules that wait for a type, as an index waits to learn whether it is an Int or a Range.
         self.waiting: list[tuple[Type, Location, Callable[[Type], None]]] = []
         self.given, self.returns = signature(routine, names, self.generics).args
@@ -82,6 +84,8 @@ class Checker:
             self.waiting = [rule for rule in self.waiting if rule not in ready]
             for subject, _, rule in ready:
                 rule(subject.now)
+        for node in self.typed:
+            parts_of(node.type, node.at)
 
     @contextmanager
     def scope(self) -> Iterator[None]:
@@ -117,6 +121,7 @@ class Checker:
     def of(self, node: Node) -> Type:
         found: Type = getattr(self, f"_{node.kind.lower()}")(node, *node.parts)
         node.type = found
+        self.typed.append(node)
         return found
 
     def _literal(self, node: Node) -> Type:

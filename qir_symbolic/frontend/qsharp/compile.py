@@ -8,7 +8,7 @@ from qir_symbolic.errors import Error, UsageError
 from qir_symbolic.frontend.cpp import toolchain
 from qir_symbolic.frontend.cpp.flags import Flags
 from qir_symbolic.frontend.cpp.prepare import Prepared, Source, precompile
-from qir_symbolic.frontend.program import Request
+from qir_symbolic.frontend.program import Program, Request
 from qir_symbolic.frontend.qsharp.names import Names
 from qir_symbolic.frontend.qsharp.unit import Unit
 from qir_symbolic.stack import with_room
@@ -22,16 +22,12 @@ _VOCABULARY = {
 }
 
 
-def prepare(texts: dict[str, str], request: Request, scratch: Path) -> Prepared:
-    if request.includes or request.defines or request.std or request.compile_commands:
-        raise UsageError(
-            "-I, -D, --std and --compile-commands are for C++", remedy="list every Q# file instead"
-        )
-    first = next(iter(texts))
+def lower(texts: dict[str, str], request: Request) -> tuple[str, Program]:
+    """The C++ text of everything that the entry reaches."""
     try:
         names = with_room(lambda: Names(texts))
-        unit = Unit(names, request.mark_calls)
-        text, program = with_room(lambda: unit.source(names.entry(request.entry, first), texts))
+        unit, entry = Unit(names, request.mark_calls), names.entry(request.entry, next(iter(texts)))
+        text, program = with_room(lambda: unit.source(entry, texts))
         if request.to_run and unit.spelling.uses_big_integers:
             raise Error(
                 "a program that uses BigInt cannot be run here",
@@ -42,6 +38,15 @@ def prepare(texts: dict[str, str], request: Request, scratch: Path) -> Prepared:
         error.sources = texts
         raise
     program.has_wires, program.vocabulary = False, _VOCABULARY
+    return text, program
+
+
+def prepare(texts: dict[str, str], request: Request, scratch: Path) -> Prepared:
+    if request.includes or request.defines or request.std or request.compile_commands:
+        raise UsageError(
+            "-I, -D, --std and --compile-commands are for C++", remedy="list every Q# file instead"
+        )
+    first, (text, program) = next(iter(texts)), lower(texts, request)
     flags = Flags(language=["-fwrapv"])  # as Q#'s Int does
     base = toolchain.base_flags(flags.std, analysis=True) + flags.language
     source = Source(Path(first), "", flags, base, "lowered", rewritten={"run": text})

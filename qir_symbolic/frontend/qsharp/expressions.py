@@ -1,4 +1,4 @@
-"""The parser's lower half: types, patterns, statements and expressions. One method for each rule."""
+"""The parser's lower half: types, patterns, statements and expressions, a method for each rule."""
 
 from __future__ import annotations
 
@@ -298,7 +298,9 @@ class ExpressionParser:
     def _integer(self, start: Token) -> Node:
         digits = start.text.rstrip("L").replace("_", "")
         base = {"x": 16, "b": 2, "o": 8}.get(digits[1:2].lower(), 10)
-        number = int(digits[2 * (base != 10) :] or "0", base) if len(digits) < 80 else 2**64
+        if not (digits := digits[2 * (base != 10) :]):
+            raise Error("this number has no digits", start.at, "fix this syntax error")
+        number = int(digits, base) if len(digits) < 80 else 2**64
         if number >= 2**63:
             raise Error(
                 "this number needs more than 63 bits",
@@ -414,9 +416,8 @@ def partial(call: Node) -> Node:
             return use, None
         pairs = list(map(filled, node.parts))
         holes = [pattern for _, pattern in pairs if pattern is not None]
-        return Node("tuple", node.at, [use for use, _ in pairs]), holes[0] if len(
-            holes
-        ) == 1 else Node("tuple", node.at, holes)
+        pattern = holes[0] if len(holes) == 1 else Node("tuple", node.at, holes)
+        return Node("tuple", node.at, [use for use, _ in pairs]), pattern
 
     callee, argument = call.parts
     if not has_hole(argument):

@@ -1,7 +1,7 @@
 """Lowers one routine's statements and expressions to C++ over qadf/detail/qsharp.hpp.
 
 Every callable takes three more arguments, the functors that are applied to it: how many controls,
-whether it is Controlled at all, and whether it is Adjoint. A generated specialisation passes them on.
+whether it is Controlled at all, and whether it is Adjoint. Generated specialisations pass them on.
 """
 
 from __future__ import annotations
@@ -9,6 +9,7 @@ from __future__ import annotations
 import itertools
 from typing import TYPE_CHECKING, NamedTuple
 
+from qir_symbolic import limits
 from qir_symbolic.errors import Error
 from qir_symbolic.frontend.qsharp import markers
 from qir_symbolic.frontend.qsharp.names import STD
@@ -69,7 +70,8 @@ class Lowering:
             return f"const auto {held} = {value}; {' '.join(parts)}"
         if pattern.target is None:
             return f"(void)({value});"
-        return f"{'' if pattern.target.mutable else 'const '}{self.type(pattern.type)} {self.declare(pattern.target)} = {value};"
+        const = "" if pattern.target.mutable else "const "
+        return f"{const}{self.type(pattern.type)} {self.declare(pattern.target)} = {value};"
 
     def under(self, functors: Functors, node: Node, value: bool = False) -> str:
         outer, self.functors = self.functors, functors
@@ -79,6 +81,7 @@ class Lowering:
             self.functors = outer
 
     def statement(self, node: Node) -> str:
+        limits.check_time()  # a within block is written twice, so nested ones multiply
         parts = node.parts
         match node.kind:
             case "block":
@@ -108,18 +111,19 @@ class Lowering:
 
     def _allocate(self, node: Node, registers: list[str]) -> str:
         if node.kind == "tuple":
-            return f"{self.type(node.type)}{{{', '.join(self._allocate(part, registers) for part in node.parts)}}}"
+            items = (self._allocate(part, registers) for part in node.parts)
+            return f"{self.type(node.type)}{{{', '.join(items)}}}"
         size, held = self.temporary(), self.temporary()
-        registers.append(
-            f"const ::qs::Int {size} = {self.value(node.parts[0]) if node.parts else 1}; const ::qadf::Register {held}({size});"
-        )
+        count = self.value(node.parts[0]) if node.parts else 1
+        registers += [f"const ::qs::Int {size} = {count}; const ::qadf::Register {held}({size});"]
         return f"::qs::Wires{{{size}}}" if node.parts else "::qs::Qubit{}"
 
     def _assign(self, target: Node, value: Node | str) -> str:
         if target.kind != "name":
             held = self.temporary()
             parts = (self._assign(part, f"{held}._{k}") for k, part in enumerate(target.parts))
-            return f"{{ const auto {held} = {value if isinstance(value, str) else self.value(value)}; {' '.join(parts)} }}"
+            whole = value if isinstance(value, str) else self.value(value)
+            return f"{{ const auto {held} = {whole}; {' '.join(parts)} }}"
         name = self.locals[target.target]
         if isinstance(value, str):
             return f"{name} = {value};"
@@ -141,7 +145,8 @@ class Lowering:
         whole, where, value = node.parts
         if where.kind == "item":
             return f"{name}{self._path(whole.type, where.value)} = {self.value(value)};"
-        return f"::qs::put({name}, {self._position(where, name)}, {self.type(value.type)}({self.value(value)}));"
+        position = self._position(where, name)
+        return f"::qs::put({name}, {position}, {self.type(value.type)}({self.value(value)}));"
 
     def _loop(self, node: Node) -> str:
         body = node.parts[0 if node.kind == "repeat" else -1]
@@ -157,12 +162,14 @@ class Lowering:
         step = _constant(over.parts[1]) if over.kind == "range" else None
         if step:
             i = self.declare(pattern.target) if pattern.target else k
-            setup = f"const ::qs::Int {held}_ = {self.value(over.parts[0])}, {held} = {self.value(over.parts[2])};"
+            first, last = self.value(over.parts[0]), self.value(over.parts[2])
+            setup = f"const ::qs::Int {held}_ = {first}, {held} = {last};"
             header = (
                 f"::qs::Int {i} = {held}_; {i} {'<=' if step > 0 else '>='} {held}; {i} += {step}"
             )
         else:
-            setup = f"const auto {held} = {self.value(over)}; const ::qs::Int {held}_ = ::qs::length({held});"
+            setup = f"const auto {held} = {self.value(over)};"
+            setup += f" const ::qs::Int {held}_ = ::qs::length({held});"
             header = f"::qs::Int {k} = 0; {k} < {held}_; {k}++"
             inside = self.bind(pattern, f"::qs::at({held}, {k})") + inside
         return f"{{{counter}{at}{setup}{at}for ({header}) {{{inside}}}}}"
@@ -187,7 +194,8 @@ class Lowering:
         )
 
     def _literal(self, node: Node) -> str:
-        return f"{self.type(node.type)}({node.value[1]!r})"
+        text = f"{self.type(node.type)}({node.value[1]!r})"
+        return f"::qs::big({text})" if node.value[0] == "BigInt" else text
 
     def _string(self, node: Node, *holes: Node) -> str:
         return f"({''.join(f'(void){self.value(hole)}, ' for hole in holes)}::qs::String{{}})"
@@ -204,13 +212,14 @@ class Lowering:
     _range = _tuple
 
     def _array(self, node: Node, *items: Node) -> str:
-        return f"::qs::listed<{self.type(node.type.now.args[0])}>({{{', '.join(map(self.value, items))}}})"
+        of = self.type(node.type.now.args[0])
+        return f"::qs::listed<{of}>({{{', '.join(map(self.value, items))}}})"
 
     def _repeated(self, node: Node, item: Node, size: Node) -> str:
         return f"::qs::repeated<{self.type(item.type)}>({self.value(item)}, {self.value(size)})"
 
     def _position(self, where: Node, whole: str) -> str:
-        """An index or a range. An open end is the array's first or last item, by the step's sign."""
+        """An index or a range. An open end is the first or the last item, by the step's sign."""
         if where.kind != "range" or "open" not in (where.parts[0].kind, where.parts[2].kind):
             return self.value(where)
         step, last = self.temporary(), f"::qs::length({whole}) - 1"
@@ -218,14 +227,16 @@ class Lowering:
             f"::qs::Int({step} {sign} 0 ? 0 : {last})" if part.kind == "open" else self.value(part)
             for part, sign in ((where.parts[0], ">"), (where.parts[2], "<"))
         )
-        return f"({{const ::qs::Int {step} = {self.value(where.parts[1])}; ::qs::Range{{{start}, {step}, {end}}};}})"
+        setup = f"const ::qs::Int {step} = {self.value(where.parts[1])};"
+        return f"({{{setup} ::qs::Range{{{start}, {step}, {end}}};}})"
 
     def _index(self, node: Node, whole: Node, where: Node) -> str:
         if isinstance(whole.target, Local):
             name = self.declare(whole.target)
             return f"::qs::at({name}, {self._position(where, name)})"
         held = self.temporary()
-        return f"({{const auto {held} = {self.value(whole)}; ::qs::at({held}, {self._position(where, held)});}})"
+        setup = f"const auto {held} = {self.value(whole)};"
+        return f"({{{setup} ::qs::at({held}, {self._position(where, held)});}})"
 
     def _path(self, whole: Type, name: str) -> str:
         return "".join(f"._{position}" for position in fields(whole)[name][0])
@@ -242,10 +253,10 @@ class Lowering:
 
     def _new(self, node: Node, *given: Node) -> str:
         held = self.temporary()
-        sets = (
-            f"{held}{'' if g.value == '...' else self._path(node.type, g.value)} = {self.value(g.parts[0])};"
-            for g in given
-        )
+        sets = []
+        for item in given:
+            path = "" if item.value == "..." else self._path(node.type, item.value)
+            sets.append(f"{held}{path} = {self.value(item.parts[0])};")
         return f"({{{self.type(node.type)} {held}{{}}; {' '.join(sets)} {held};}})"
 
     def _unary(self, node: Node, operand: Node) -> str:
@@ -267,11 +278,22 @@ class Lowering:
             or (op == "%" and kind == "Double")
         ):
             return f"::qs::{ {'^': 'power', '+': 'joined', '%': 'remainder'}[op] }({a}, {b})"
+        if op in ("<<<", ">>>") and (right.kind != "literal" or kind == "BigInt"):
+            return self._shift(op, kind, a, b)
         return f"({a} {_OPERATORS.get(op, op)} {b})"
+
+    def _shift(self, op: str, kind: str, number: str, count: str) -> str:
+        """A negative count shifts the other way. A BigInt loses no bits, so it is multiplied."""
+        n, k = self.temporary(), self.temporary()
+        setup = f"const ::qs::Int {n} = {number}, {k} = {count};"
+        left = f"{n} * ::qs::power(2LL, {{}})" if kind == "BigInt" else f"{n} << {{}}"
+        forward, back = (left, f"{n} >> {{}}")[:: 1 if op == "<<<" else -1]
+        return f"({{{setup} {k} < 0 ? {back.format('-' + k)} : {forward.format(k)};}})"
 
     def _if(self, node: Node, test: Node, yes: Node, no: Node) -> str:
         of = self.type(node.type)
-        return f"({located(node.at)}{self.value(test)} ? {of}({self.value(yes)}) : {of}({self.value(no)}))"
+        condition = located(node.at) + self.value(test)
+        return f"({condition} ? {of}({self.value(yes)}) : {of}({self.value(no)}))"
 
     def _within(self, node: Node, outer: Node, inner: Node) -> str:
         if found := next((part for part in inner.walk() if part.kind == "return"), None):
@@ -281,11 +303,13 @@ class Lowering:
                 "keep the value in a mutable, and return after it",
             )
         held, undo = self.temporary(), NONE._replace(adjoint="true")
-        return f"({{{self.under(NONE, outer)} const auto {held} = {self.value(inner)}; {self.under(undo, outer)} {held};}})"
+        forward = f"{self.under(NONE, outer)} const auto {held} = {self.value(inner)};"
+        return f"({{{forward} {self.under(undo, outer)} {held};}})"
 
     def _closure(self, of: Type, body: str, argument: str) -> str:
         given, result = map(self.type, of.now.args)
-        return f"::qs::closure<{given}, {result}>([=]({FUNCTOR_PARAMETERS}, const {given}& {argument}) -> {result} {{{body}}})"
+        head = f"[=]({FUNCTOR_PARAMETERS}, const {given}& {argument}) -> {result}"
+        return f"::qs::closure<{given}, {result}>({head} {{{body}}})"
 
     def _lambda(self, node: Node, parameters: Node, body: Node) -> str:
         argument, outer, self.functors = self.temporary(), self.functors, Functors()
@@ -323,7 +347,8 @@ class Lowering:
         if count is not None:
             if not isinstance(argument, str) and argument.kind != "tuple":
                 held = self.temporary()
-                return f"({{const auto {held} = {self.value(argument)}; {self.apply(callee, held, functors)};}})"
+                setup = f"const auto {held} = {self.value(argument)};"
+                return f"({{{setup} {self.apply(callee, held, functors)};}})"
             items = (
                 [f"{argument}._{k}" for k in range(count)]
                 if isinstance(argument, str)
@@ -333,16 +358,19 @@ class Lowering:
             total = self.temporary()
             controls = items[0] if isinstance(items[0], str) else self.value(items[0])
             inner = self.apply(callee.parts[0], items[1], Functors(total, "true", functors.adjoint))
-            return f"({{const ::qs::Int {total} = {functors.controls} + ::qs::length({controls}); {inner};}})"
+            setup = f"const ::qs::Int {total} = {functors.controls} + ::qs::length({controls});"
+            return f"({{{setup} {inner};}})"
         values = [item if isinstance(item, str) else self.value(item) for item in items]
         if isinstance(callee.target, Struct):
             return values[0]
         if routine is None:
-            return f"{located(callee.at)}::qs::invoke({self.value(callee)}, {', '.join([*functors, *values])})"
+            words = [self.value(callee), *functors, *values]
+            return f"{located(callee.at)}::qs::invoke({', '.join(words)})"
         markers.refuse_indirect(callee)
         generics = f"<{', '.join(map(self.type, callee.value))}>" if callee.value else ""
         passed = functors if routine.is_operation else NONE
-        text = f"{located(callee.at)}{self.unit.name_of(routine, callee.at)}{generics}({', '.join([*passed, *values])})"
+        name = self.unit.name_of(routine, callee.at)
+        text = f"{located(callee.at)}{name}{generics}({', '.join([*passed, *values])})"
         if self.unit.sites is not None and routine.is_operation and callee.at.file != STD:
             self.unit.sites.append((routine.name, callee.at))
             return f"(::qadf::detail::Site({len(self.unit.sites) - 1}), {text})"

@@ -55,7 +55,8 @@ def epsilon(unit: Unit, pattern: Node, value: Node) -> str | None:
     name = symbol_name(pattern.target.name)
     if name not in unit.epsilons:
         unit.epsilons.append(name)
-    return f'({{const double qs_value = QADF_EPSILON({quoted(name)}); QADF_ADD("error", qs_value); qs_value;}})'
+    declared = f"const double qs_value = QADF_EPSILON({quoted(name)});"
+    return f'({{{declared} QADF_ADD("error", qs_value); qs_value;}})'
 
 
 def limit(lowering: Lowering, loop: Node, body: Node) -> tuple[str, str, list[Node]]:
@@ -64,7 +65,8 @@ def limit(lowering: Lowering, loop: Node, body: Node) -> tuple[str, str, list[No
         return "", "", body.parts
     first, held = body.parts[0], lowering.temporary()
     lowering.unit.limited[first.at] = loop.at
-    check = f"const ::qs::Int {held} = {lowering.value(first.parts[1])};{located(first.at)}QADF_LIMIT({held});"
+    count = lowering.value(first.parts[1])
+    check = f"const ::qs::Int {held} = {count};{located(first.at)}QADF_LIMIT({held});"
     return "[[maybe_unused]] long long qadf_trips = 0;", check, body.parts[1:]
 
 
@@ -96,7 +98,8 @@ def call(lowering: Lowering, node: Node) -> str | None:
         refusal = (
             f"if ({of_gates} && {lowering.functors.controls}) QADF_REFUSE(QS_CONTROLLED_COST);"
         )
-        return f"({{const double {held} = {lowering.value(argument.parts[1])};{at}{refusal} QADF_ADD({label}, {held}); ::qs::Unit{{}};}})"
+        amount = f"const double {held} = {lowering.value(argument.parts[1])};"
+        return f"({{{amount}{at}{refusal} QADF_ADD({label}, {held}); ::qs::Unit{{}};}})"
     # In place, a Fact can widen the assumptions as `fail` does.
     if (
         isinstance(callee.target, Routine)

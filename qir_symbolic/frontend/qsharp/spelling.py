@@ -11,12 +11,12 @@ from qir_symbolic.frontend.qsharp.types import Type
 
 _KEYWORDS = frozenset(
     """alignas alignof and_eq asm auto bitand bitor bool break case catch char class compl concept
-    const const_cast consteval constexpr constinit continue decltype default defined delete do double
-    dynamic_cast enum explicit extern float friend goto inline int long main noexcept not_eq nullptr
-    operator or_eq private protected public register reinterpret_cast requires restrict short signed
-    sizeof static static_assert static_cast switch template this thread_local throw try typedef
-    typeid typename typeof union unsigned virtual void volatile xor xor_eq co_await co_return co_yield
-    wchar_t char8_t char16_t char32_t""".split()  # noqa: SIM905
+    const const_cast consteval constexpr constinit continue decltype default defined delete do
+    double dynamic_cast enum explicit extern float friend goto inline int long main noexcept not_eq
+    nullptr operator or_eq private protected public register reinterpret_cast requires restrict
+    short signed sizeof static static_assert static_cast switch template this thread_local throw try
+    typedef typeid typename typeof union unsigned virtual void volatile xor xor_eq co_await
+    co_return co_yield wchar_t char8_t char16_t char32_t""".split()  # noqa: SIM905
 )
 
 
@@ -63,9 +63,8 @@ class Spelling:
         for arity in sorted(self.arities - {0}):
             classes = ", ".join(f"class T{k}" for k in range(arity))
             items = " ".join(f"T{k} _{k};" for k in range(arity))
-            lines.append(
-                f"template <{classes}> struct Tuple{arity} {{ {items} bool operator==(const Tuple{arity}&) const = default; }};"
-            )
+            equality = f"bool operator==(const Tuple{arity}&) const = default;"
+            lines.append(f"template <{classes}> struct Tuple{arity} {{ {items} {equality} }};")
         # A Q# name may be a macro of the C library, such as `errno`.
         return (
             "\n".join([*lines, "}", *(f"#undef {name}" for name in sorted(self.identifiers))])

@@ -27,7 +27,10 @@ operation CX(control : Qubit, target : Qubit) : Unit is Adj + Ctl { Controlled X
 operation CY(control : Qubit, target : Qubit) : Unit is Adj + Ctl { Controlled Y([control], target); }
 operation CZ(control : Qubit, target : Qubit) : Unit is Adj + Ctl { Controlled Z([control], target); }
 operation CCNOT(a : Qubit, b : Qubit, target : Qubit) : Unit is Adj + Ctl { Controlled X([a, b], target); }
-operation AND(a : Qubit, b : Qubit, target : Qubit) : Unit is Adj { Controlled X([a, b], target); }
+operation AND(a : Qubit, b : Qubit, target : Qubit) : Unit is Adj {
+    body ... { CCNOT(a, b, target); }
+    adjoint ... { if MResetX(target) == One { CZ(a, b); } }
+}
 operation R(axis : Pauli, angle : Double, q : Qubit) : Unit is Adj + Ctl {
     if axis == PauliI { GlobalPhase(angle); } else { Rz(angle, q); }
 }
@@ -64,8 +67,13 @@ operation ResetAll(qs : Qubit[]) : Unit { for q in qs { Reset(q); } }
 operation MResetZ(q : Qubit) : Result { let read = M(q); Reset(q); read }
 operation MResetX(q : Qubit) : Result { MResetZ(q) }
 operation MResetY(q : Qubit) : Result { MResetZ(q) }
-operation Measure(axes : Pauli[], qs : Qubit[]) : Result { M(qs[0]) }
-operation MeasureAllZ(qs : Qubit[]) : Result { M(qs[0]) }
+operation Measure(axes : Pauli[], qs : Qubit[]) : Result {
+    if Length(axes) == 1 { return M(qs[0]); }
+    use parity = Qubit();
+    for axis in axes { Controlled ApplyP([parity], (axis, qs[0])); }
+    MResetX(parity)
+}
+operation MeasureAllZ(qs : Qubit[]) : Result { Measure([PauliZ, size = Length(qs)], qs) }
 operation MeasureEachZ(qs : Qubit[]) : Result[] { ForEach(M, qs) }
 operation MultiM(qs : Qubit[]) : Result[] { ForEach(M, qs) }
 operation MResetEachZ(qs : Qubit[]) : Result[] { ForEach(MResetZ, qs) }
@@ -211,7 +219,7 @@ function ArcTan(x : Double) : Double { body intrinsic; }
 function ArcTan2(y : Double, x : Double) : Double { body intrinsic; }
 function Ceiling(x : Double) : Int { body intrinsic; }
 function Floor(x : Double) : Int { body intrinsic; }
-function Round(x : Double) : Int { body intrinsic; }
+function Round(x : Double) : Int { x < 0.0 ? Floor(x + 0.5) | Ceiling(x - 0.5) }
 function Truncate(x : Double) : Int { body intrinsic; }
 function IntAsDouble(n : Int) : Double { body intrinsic; }
 function IntAsBigInt(n : Int) : BigInt { body intrinsic; }
@@ -265,3 +273,12 @@ function DumpRegister(qs : Qubit[]) : Unit {}
 function Fact(holds : Bool, text : String) : Unit { if not holds { fail text; } }
 operation CheckZero(q : Qubit) : Bool { body intrinsic; }
 operation CheckAllZero(qs : Qubit[]) : Bool { CheckZero(qs[0]) }
+
+// Random, and the hints that only speed up qdk's estimator
+
+operation DrawRandomDouble(least : Double, most : Double) : Double { body intrinsic; }
+operation DrawRandomInt(least : Int, most : Int) : Int { body intrinsic; }
+operation DrawRandomBool(chance : Double) : Bool { DrawRandomDouble(0.0, 1.0) < chance }
+function BeginEstimateCaching(name : String, variant : Int) : Bool { true }
+function EndEstimateCaching() : Unit {}
+function SingleVariant() : Int { 0 }

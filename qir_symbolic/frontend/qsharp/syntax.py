@@ -48,7 +48,7 @@ class Routine:
     parameters: Node
     returns: Node
     functors: set[str]
-    # By "body", "adjoint", "controlled" and "controlled adjoint": a block, or a word such as "auto".
+    # By "body", "adjoint", "controlled" and "controlled adjoint": a block, or a word like "auto".
     bodies: dict[str, Node | str]
     controls: dict[str, Node]  # the pattern for the control qubits of an explicit specialisation
     is_entry: bool = False

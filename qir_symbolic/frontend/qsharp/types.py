@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from qir_symbolic.errors import Error, Location
+from qir_symbolic.errors import Error, LimitError, Location
 from qir_symbolic.frontend.qsharp.names import Names
 from qir_symbolic.frontend.qsharp.syntax import Node, Scope, Struct
 
 PRIMITIVES = ("Int", "BigInt", "Double", "Bool", "Result", "Pauli", "Qubit", "String", "Range")
+_LARGEST = 5_000
 
 
 @dataclass(eq=False)
 class Type:
-    kind: (
-        str  # a primitive, tuple, array, arrow, struct, a generic such as 'T, or "?": not known yet
-    )
+    # A primitive, tuple, array, arrow, struct, a generic such as 'T, or "?": not known yet.
+    kind: str
     args: tuple[Type, ...] = ()  # a struct's one argument is the type that it wraps
     struct: Struct | None = None
     same_as: Type | None = None
@@ -56,18 +57,28 @@ def array(of: Type) -> Type:
     return Type("array", (of,))
 
 
+def parts_of(whole: Type, at: Location) -> list[Type]:
+    """Types share their parts, so each line of source can double the size of one."""
+    parts = list(itertools.islice(whole.walk(), _LARGEST + 1))
+    if len(parts) > _LARGEST:
+        raise LimitError(f"this type has more than {_LARGEST} parts", at, "use an array")
+    return parts
+
+
 def unify(wanted: Type, found: Type, at: Location) -> None:
     def same(a: Type, b: Type) -> bool:
         a, b = (b.now, a.now) if b.now.kind == "?" else (a.now, b.now)
         if a is b:
             return True
         if a.kind == "?":
-            a.same_as = None if a in b.walk() else b
+            a.same_as = None if a in parts_of(b, at) else b
             return a.same_as is not None
         return (a.kind, a.struct, len(a.args)) == (b.kind, b.struct, len(b.args)) and all(
             map(same, a.args, b.args)
         )
 
+    parts_of(wanted, at)
+    parts_of(found, at)
     if not same(wanted, found):
         raise Error(f"expected {wanted}, found {found}", at, "fix this type error")
 

@@ -101,11 +101,13 @@ class Unit:
                 if which in routine.controls
                 else ""
             )
-            body += f"{'' if test == 'true' else f'if ({test})'} {{{controls}{lowering.value_of_block(block)}}}"
+            guard = "" if test == "true" else f"if ({test})"
+            body += f"{guard} {{{controls}{lowering.value_of_block(block)}}}"
         _, space, name = self.reached[routine].split("::")
         generics = ", ".join(f"class {spell(generic)}" for generic in checker.generics.values())
         template = f"template <{generics}> " if generics else ""
-        head = f"namespace {space} {{ {template}static {spell(checker.returns)}{located(routine.at)}{name}({', '.join(parameters)})"
+        head = f"namespace {space} {{ {template}static {spell(checker.returns)}"
+        head += f"{located(routine.at)}{name}({', '.join(parameters)})"
         return f"{head}; }}\n", f"{head} {{{body}}} }}\n"
 
     def source(self, entry: Routine, sources: dict[str, str]) -> tuple[str, Program]:
@@ -122,16 +124,16 @@ class Unit:
             self._argument(part, program, setup)
             for part in (pattern.parts if pattern.kind == "tuple" else [pattern])
         ]
-        harness = f'\n#line 1 "<entry>"\nextern "C" void {ENTRY}() {{ {" ".join(setup)} (void){call}({", ".join([*NONE, *arguments])}); }}\n'
+        body = f"{' '.join(setup)} (void){call}({', '.join([*NONE, *arguments])});"
+        harness = f'\n#line 1 "<entry>"\nextern "C" void {ENTRY}() {{ {body} }}\n'
         declarations, definitions = ("".join(texts) for texts in zip(*done, strict=True))
-        return (
-            f"#include <qadf/detail/qsharp.hpp>\n{self.spelling.preamble()}{declarations}{definitions}{harness}",
-            program,
-        )
+        preamble = f"#include <qadf/detail/qsharp.hpp>\n{self.spelling.preamble()}"
+        return preamble + declarations + definitions + harness, program
 
     def _argument(self, pattern: Node, program: Program, setup: list[str]) -> str:
         if pattern.kind == "tuple":
-            return f"{self.spelling.type(pattern.type)}{{{', '.join(self._argument(p, program, setup) for p in pattern.parts)}}}"
+            items = (self._argument(part, program, setup) for part in pattern.parts)
+            return f"{self.spelling.type(pattern.type)}{{{', '.join(items)}}}"
         return self._input(pattern.value or "argument", pattern.type, pattern.at, program, setup)
 
     def _input(self, name: str, of: Type, at: Location, program: Program, setup: list[str]) -> str:
