@@ -57,6 +57,10 @@ namespace detail {
 inline Backend* backend = nullptr;
 inline bool muted = false;
 inline std::vector<int> sites;
+inline bool has_sites = false;  // whether the program was built from marked sources
+inline int own_qubits = 0;      // how many the caller numbers itself; negative if it has not said
+inline int next_qubit = 0;
+inline std::vector<int> free_qubits;
 inline void (*on_failure)(const char* text, const char* file, int line) = nullptr;
 
 [[noreturn]] inline void fail(const std::string& text, const char* file = "", int line = 0) {
@@ -96,7 +100,9 @@ inline Setting& setting(const std::string& name) {
 }
 
 // Reads words such as epsilon_R=1e-9, or epsilon_R@3@7=1e-9 for the call path 3, 7.
-inline void read_settings(const char* text) {
+// They replace a name's earlier values, unless `keep` is set.
+inline void read_settings(const char* text, bool keep = false) {
+  std::vector<std::string> seen;
   for (char* end = nullptr; *text; text = end + (*end == ' ')) {
     std::string name;
     std::vector<int> path;
@@ -104,8 +110,27 @@ inline void read_settings(const char* text) {
     for (; *text == '@'; text = end) path.push_back(static_cast<int>(std::strtol(text + 1, &end, 10)));
     const double value = *text == '=' ? std::strtod(text + 1, &end) : 0;
     if (!(value > 0 && value < 1)) fail(name + " must be set to a number between 0 and 1");
-    setting(name).by_path.emplace_back(path, value);
+    auto& values = setting(name).by_path;
+    if (std::find(seen.begin(), seen.end(), name) == seen.end()) {
+      if (keep && !values.empty()) continue;
+      seen.push_back(name);
+      values.clear();
+    }
+    values.emplace_back(path, value);
   }
+}
+
+inline void read_solution(const std::string& path, bool keep) {
+  std::FILE* file = std::fopen(path.c_str(), "rb");
+  if (!file) fail("cannot open " + path);
+  std::string text;
+  for (int c; (c = std::fgetc(file)) != EOF;) text += static_cast<char>(c);
+  std::fclose(file);
+  const std::size_t key = text.find("\"cpp_settings\"");
+  const std::size_t start = key == text.npos ? key : text.find('"', key + 14);
+  const std::size_t stop = start == text.npos ? start : text.find('"', start + 1);
+  if (stop == text.npos) fail(path + " is not a saved solution\nwrite one with `optimize -o`");
+  read_settings(text.substr(start + 1, stop - start - 1).c_str(), keep);
 }
 
 }  // namespace detail
@@ -116,31 +141,25 @@ inline void set_epsilon(const std::string& name, double value) {
 }
 
 // Takes every epsilon from a solution that `optimize` saved as JSON.
-inline void load_epsilons(const std::string& path) {
-  std::FILE* file = std::fopen(path.c_str(), "rb");
-  if (!file) detail::fail("cannot open " + path);
-  std::string text;
-  for (int c; (c = std::fgetc(file)) != EOF;) text += static_cast<char>(c);
-  std::fclose(file);
-  const std::size_t key = text.find("\"cpp_settings\"");
-  const std::size_t start = key == text.npos ? key : text.find('"', key + 14);
-  if (start == text.npos) detail::fail(path + " is not a saved solution\nwrite one with `optimize -o`");
-  detail::read_settings(text.substr(start + 1, text.find('"', start + 1) - start - 1).c_str());
-}
+inline void load_epsilons(const std::string& path) { detail::read_solution(path, false); }
 
 inline double detail::Setting::here() const {
   if (by_path.empty())
-    if (const char* solution = std::getenv("QADF_SOLUTION")) load_epsilons(solution);
+    if (const char* solution = std::getenv("QADF_SOLUTION")) read_solution(solution, true);
   const std::pair<std::vector<int>, double>* best = nullptr;
   for (const auto& entry : by_path) {
     const std::vector<int>& path = entry.first;
+    // Unmarked calls would all look like the entry, and take its value.
+    if (!path.empty() && !has_sites)
+      fail(std::string(name) + " has a value for each call path, but the calls are not marked"
+                               "\nbuild the .marked sources that `optimize --emit` writes");
     if (path.size() <= sites.size() && std::equal(path.begin(), path.end(), sites.begin()) &&
         (!best || path.size() >= best->first.size()))
       best = &entry;
   }
   if (!best && !by_path.empty())
     fail(std::string(name) + " has a value for each call path, but this call is on none of them"
-                             "\nbuild the sources that `optimize --emit` writes");
+                             "\nbuild the .marked sources that `optimize --emit` writes");
   if (!best)
     fail(std::string(name) + " has no value\ninclude the header that `optimize` writes, call "
                              "qadf::set_epsilon, or name a saved solution in QADF_SOLUTION");
@@ -150,15 +169,27 @@ inline double detail::Setting::here() const {
 // The total of a metric, or of "error", so far.
 inline double total(const std::string& metric) { return static_cast<double>(detail::counter(metric)); }
 
-// Sends gates to a backend until the end of the scope.
+// Sends gates to a backend until the end of the scope. The caller numbers the first `own_qubits`
+// qubits itself, and registers take the numbers after those.
 class UseBackend {
  public:
-  explicit UseBackend(Backend& backend) : outer_(detail::backend) { detail::backend = &backend; }
+  explicit UseBackend(Backend& backend, int own_qubits = -1)
+      : outer_(detail::backend), outer_qubits_(detail::own_qubits) {
+    if (own_qubits >= 0 && !detail::alive) {
+      detail::next_qubit = own_qubits;
+      detail::free_qubits.clear();
+    } else if (own_qubits > std::max(outer_qubits_, 0)) {
+      detail::fail("a register already holds the caller's qubit numbers\nmake it after qadf::UseBackend");
+    }
+    detail::backend = &backend;
+    detail::own_qubits = own_qubits;
+  }
   UseBackend(const UseBackend&) = delete;
-  ~UseBackend() { detail::backend = outer_; }
+  ~UseBackend() { detail::backend = outer_, detail::own_qubits = outer_qubits_; }
 
  private:
   Backend* outer_;
+  int outer_qubits_;
 };
 
 }  // namespace qadf

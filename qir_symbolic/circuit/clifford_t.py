@@ -18,13 +18,18 @@ def _sequence(angle: float, epsilon: float) -> tuple[str, ...]:
     from pygridsynth.gridsynth import gridsynth_gates
 
     # A multiple of pi/4 needs no search, and the search is slow for an angle very near to one.
-    eighths = round(angle / (math.pi / 4))
-    if abs(angle - eighths * math.pi / 4) / 2 <= epsilon and abs(angle) < 1e3:
-        return _EIGHTHS[eighths % 8]
-    letters = gridsynth_gates(theta=mpmath.mpf(angle), epsilon=mpmath.mpf(epsilon))
-    return tuple(
-        letter for letter in reversed(letters) if letter != "W"
-    )  # a product of matrices, and W is a phase
+    # The precision covers any double, so that this holds for a huge angle or a tiny epsilon.
+    with mpmath.workprec(2200):
+        eighths = int(mpmath.nint(angle / (mpmath.pi / 4)))
+        if abs(angle - eighths * mpmath.pi / 4) / 2 <= epsilon:
+            return _EIGHTHS[eighths % 8]
+        # The search keeps only the digits that epsilon needs, so whole turns must go first.
+        theta = mpmath.fmod(angle, 2 * mpmath.pi)
+    # pygridsynth bounds the diamond norm, which is about twice the operator norm.
+    diamond = 2 * epsilon * math.sqrt(1 - epsilon**2 / 4)
+    letters = gridsynth_gates(theta=theta, epsilon=mpmath.mpf(diamond))
+    # The letters are a product of matrices, and W is a phase.
+    return tuple(letter for letter in reversed(letters) if letter != "W")
 
 
 def synthesised(gates: Iterable[Gate], progress: Callable[[str], None]) -> Iterator[Gate]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import struct
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,18 +13,8 @@ from qir_symbolic.frontend.running import Report
 
 # As qadf::GateKind numbers them, with the number of qubits. A measurement is recorded as -1.
 KINDS = dict.fromkeys(["H", "X", "Y", "Z", "S", "Sdg", "T", "Tdg"], 1)
-KINDS |= {
-    "CNOT": 2,
-    "CZ": 2,
-    "SWAP": 2,
-    "Toffoli": 3,
-    "Rx": 1,
-    "Ry": 1,
-    "Rz": 1,
-    "R": 1,
-    "CRz": 2,
-    "CR": 2,
-}
+KINDS |= {"CNOT": 2, "CZ": 2, "SWAP": 2, "Toffoli": 3}
+KINDS |= {"Rx": 1, "Ry": 1, "Rz": 1, "R": 1, "CRz": 2, "CR": 2}
 KINDS |= {"Reset": 1, "Measure": 1}
 ROTATIONS = frozenset({"Rx", "Ry", "Rz", "R", "CRz", "CR"})
 _RECORD = struct.Struct("=4i2d")
@@ -54,18 +44,24 @@ def _recorded(path: Path, progress: Callable[[float], None]) -> Iterator[Gate]:
 class Recording:
     """Checks the gates and numbers the qubits: each array's in turn, and then the registers'.
 
-    A program gives a pointer parameter far more qubits than it uses; those past its last are dropped.
+    A pointer parameter is given far more qubits than it uses; those past its last are dropped.
+    Numbers that the kernel writes itself, as in H(0), come before the registers'.
     """
 
-    def __init__(self, path: Path, report: Report, progress: Callable[[str], None]) -> None:
+    def __init__(
+        self, path: Path, report: Report, names: Sequence[str], progress: Callable[[str], None]
+    ) -> None:
         self.path, self.progress = path, progress
         self.measurements = self.length = 0
         self.adaptive = False  # whether anything follows a measurement
-        starts = [array.first for array in report.arrays] + [report.registers[0]]
-        used = [array.length * array.sized for array in report.arrays] + [
-            report.registers[1] - report.registers[0]
-        ]
-        self.blocks = list(enumerate(starts))[::-1]
+        first, stop = report.registers
+        # The harness does not make the arrays in the order of the parameters.
+        places = {name: place for place, name in enumerate(names)}
+        arrays = sorted(report.arrays, key=lambda array: places.get(array.name, len(names)))
+        arrays = [array for array in arrays if array.length]
+        starts = [*(array.first for array in arrays), sum(array.length for array in arrays), first]
+        used = [*(array.length * array.sized for array in arrays), 0, stop - first]
+        self.blocks = sorted(enumerate(starts), key=lambda block: -block[1])
         for gate in _recorded(path, lambda done: progress(f"checking the gates, {done:.0%}")):
             self.length += 1
             self._check(gate)

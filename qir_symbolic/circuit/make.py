@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import math
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -13,10 +12,10 @@ from qir_symbolic import counting, limits
 from qir_symbolic.circuit import qasm, qir
 from qir_symbolic.circuit.clifford_t import synthesised
 from qir_symbolic.circuit.gates import Gate, Recording, mask
-from qir_symbolic.errors import Error, LimitError, UsageError
+from qir_symbolic.errors import Error, LimitError, Location, UsageError
 from qir_symbolic.evaluation import evaluate_record, shown
 from qir_symbolic.extras import require_extra
-from qir_symbolic.frontend.program import SIZE, Request
+from qir_symbolic.frontend.program import SIZE, Program, Request
 from qir_symbolic.passes.feedback import steered_at
 from qir_symbolic.pipeline import Compiled
 from qir_symbolic.settings import Settings
@@ -24,6 +23,7 @@ from qir_symbolic.synthesis import Synthesis
 from qir_symbolic.values import show
 
 _GATES_PER_T = 2.6  # in a synthesised rotation, with the Clifford gates between
+_SIZING_SECONDS = 20  # after this, the run itself finds the size
 _TYPICAL = Synthesis("ross-selinger", "3*log2(1/epsilon_R)")
 
 
@@ -41,35 +41,59 @@ class Job:
 
 def _check_size(job: Job, compiled: Compiled, settings: Settings) -> None:
     """A program that the analysis cannot size is still stopped at the limit when it runs."""
+    metrics = (SIZE, "T")
+    seconds = min(settings.seconds, _SIZING_SECONDS)
+    sized = dataclasses.replace(
+        settings,
+        metrics=metrics,
+        synthesis=_TYPICAL,
+        form="exact",
+        breakdown=False,
+        seconds=seconds,
+    )
     try:
-        sized = dataclasses.replace(
-            settings, metrics=(SIZE, "T"), synthesis=_TYPICAL, form="exact", breakdown=False
-        )
         record = compiled.analyse(sized)
-        with limits.time_limit(min(settings.seconds, 10)):
-            found = evaluate_record(
-                dataclasses.replace(record, results={m: record.results[m] for m in (SIZE, "T")}), {}
-            )
+        record = dataclasses.replace(record, results={m: record.results[m] for m in metrics})
+        with limits.time_limit(seconds):
+            found = evaluate_record(record, {})
     except UsageError:
         raise
     except Error:
         return
-    size = (
-        float(found[SIZE]) + (_GATES_PER_T * float(found["T"]) if job.gates == "clifford+t" else 0)
-        if found[SIZE] < 1e300
-        else math.inf
-    )
+    size, amount = found[SIZE], shown(found[SIZE])
+    if job.gates == "clifford+t" and size < 1e300:
+        size = float(size) + _GATES_PER_T * float(found["T"])
+        amount = f"about {size:.3g}"
     if size > job.most_gates:
-        amount = (
-            shown(found[SIZE])
-            if job.gates != "clifford+t" or size == math.inf
-            else f"about {size:.3g}"
-        )
+        amount = amount if record.results[SIZE].exact else f"up to {amount}"
         raise LimitError(
-            f"the circuit would have {'' if record.results[SIZE].exact else 'up to '}{amount} elementary gates, past the limit of {job.most_gates:,.0f}",
+            f"the circuit would have {amount} elementary gates, "
+            f"past the limit of {job.most_gates:,.0f}",
             compiled.program.location,
             "use smaller values, or raise --max-gates",
         )
+
+
+def _accuracy_is_idle(job: Job, program: Program) -> bool:
+    """The rotations' accuracy shapes a circuit only if they are synthesised, or it is read."""
+    return (
+        job.gates != "clifford+t"
+        and "epsilon_R" in program.epsilons
+        and job.settings.granularity != "shared"
+        and not any(name.startswith("epsilon_R") for name in job.settings.values)
+        and not any(re.search(r"\bepsilon_R\b", text) for text in program.sources.values())
+    )
+
+
+def _needs_outcomes(at: Location, program: Program) -> Error:
+    error = Error(
+        "this depends on a measurement, so the circuit depends on the outcomes",
+        at,
+        "say what they are with --outcomes zeros, ones, random or 0110, "
+        "or run the kernel with a backend of your own",
+    )
+    error.sources = program.sources
+    return error
 
 
 def lines(job: Job, progress: Callable[[str], None]) -> Iterator[str]:
@@ -85,43 +109,20 @@ def lines(job: Job, progress: Callable[[str], None]) -> Iterator[str]:
             program.location,
             "for Q#, use qdk.qsharp.compile",
         )
-    # The rotations' accuracy shapes the circuit only if they are synthesised, or the program reads it.
-    idle = not synthesise and not any(
-        re.search(r"\bepsilon_R\b", text) for text in program.sources.values()
-    )
-    idle = (
-        idle
-        and "epsilon_R" in program.epsilons
-        and settings.granularity != "shared"
-        and not any(name.startswith("epsilon_R") for name in settings.values)
-    )
-    if idle:
+    if _accuracy_is_idle(job, program):
         settings = dataclasses.replace(
             settings, values={**settings.values, "epsilon_R": Fraction(1, 2)}
         )
     steered = steered_at(compiled.cost, program)
     if steered is not None and job.outcomes is None:
-        error = Error(
-            "this depends on a measurement, so the circuit depends on the outcomes",
-            steered,
-            "say what they are with --outcomes zeros, ones, random or 0110, or run the kernel with a backend of your own",
-        )
-        error.sources = program.sources
-        raise error
+        raise _needs_outcomes(steered, program)
     _check_size(job, compiled, settings)
     extra = {"GATES": "{scratch}/gates", "MAX_GATES": str(int(min(job.most_gates, 2**62)))}
     extra["WHOLE"] = str(mask(writer.WHOLE) if job.gates == "native" else 0)
+    outcomes = job.outcomes or counting.Outcomes("zeros")  # without a rule, no gate reads them
     progress("running the program")
-    with counting.executed(
-        job.request, settings, job.outcomes or counting.Outcomes("zeros"), extra, every=True
-    ) as (done, scratch):
-        if blank := [
-            name
-            for name in program.data
-            if name not in {array.name for array in done.report.arrays}
-        ]:
-            job.summary.append(f"{', '.join(blank)} held zeros, since no data was given")
-        recording = Recording(scratch / "gates", done.report, progress)
+    with counting.executed(job.request, settings, outcomes, extra, every=True) as (done, scratch):
+        recording = Recording(scratch / "gates", done.report, program.data, progress)
         real_t = 0
 
         def counted() -> Iterator[Gate]:
@@ -131,24 +132,18 @@ def lines(job: Job, progress: Callable[[str], None]) -> Iterator[str]:
                 yield gate
 
         yield from writer.lines(counted() if synthesise else recording, recording)
-    given = {
-        name: value
-        for name, value in done.values.items()
-        if name in settings.values and not (idle and name == "epsilon_R")
-    }
-    job.summary.insert(
-        0,
-        f"{program.entry}: {recording.qubits} qubits"
-        + "".join(f", {n} = {show(v)}" for n, v in given.items()),
-    )
+    given = [f"{n} = {show(v)}" for n, v in done.values.items() if n in job.settings.values]
+    job.summary.append(", ".join([f"{program.entry}: {recording.qubits} qubits", *given]))
+    wires = {array.name for array in done.report.arrays}
+    if blank := [name for name in program.data if name not in wires]:
+        job.summary.append(f"{', '.join(blank)} held zeros, since no data was given")
     if steered is not None:
         job.summary.append(f"this is the one path on which the measurements read {job.outcomes}")
     if synthesise:
-        model, error_bound = (float(done.report.totals.get(metric, 0)) for metric in ("T", "error"))
+        model, bound = (float(done.report.totals.get(metric, 0)) for metric in ("T", "error"))
         job.summary.append(
-            f"T-count: {real_t} in this circuit, {model:.10g} in the {settings.synthesis.name} model; error at most {error_bound:.10g}"
+            f"T-count: {real_t} in this circuit, {model:.10g} in the {settings.synthesis.name} "
+            f"model; error at most {bound:.10g}"
         )
-    yield from (
-        writer.comment(line.encode("ascii", "replace").decode().replace("\n", " "))
-        for line in job.summary
-    )
+    for line in job.summary:
+        yield writer.comment(line.encode("ascii", "replace").decode().replace("\n", " "))

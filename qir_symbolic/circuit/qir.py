@@ -43,7 +43,8 @@ def lines(gates: Iterable[Gate], shape: Recording) -> Iterator[str]:
             + ["ptr"] * KINDS[kind]
             + ["ptr writeonly"] * (kind == "Measure")
         )
-        yield f"declare void @__quantum__qis__{_NAMES[kind]}({', '.join(parameters)}){' #1' * (kind in ('Measure', 'Reset'))}\n"
+        attributes = " #1" if kind in ("Measure", "Reset") else ""
+        yield f"declare void @__quantum__qis__{_NAMES[kind]}({', '.join(parameters)}){attributes}\n"
     profile = "adaptive_profile" if shape.adaptive else "base_profile"
     yield (
         f'\nattributes #0 = {{ "entry_point" "output_labeling_schema" "qir_profiles"="{profile}" '
@@ -51,5 +52,6 @@ def lines(gates: Iterable[Gate], shape: Recording) -> Iterator[str]:
         'attributes #1 = { "irreversible" }\n\n'
         "!llvm.module.flags = !{!0, !1, !2, !3}\n"
         '!0 = !{i32 1, !"qir_major_version", i32 2}\n!1 = !{i32 7, !"qir_minor_version", i32 0}\n'
-        '!2 = !{i32 1, !"dynamic_qubit_management", i1 false}\n!3 = !{i32 1, !"dynamic_result_management", i1 false}\n'
+        '!2 = !{i32 1, !"dynamic_qubit_management", i1 false}\n'
+        '!3 = !{i32 1, !"dynamic_result_management", i1 false}\n'
     )

@@ -12,7 +12,10 @@ class Qubits {
   Qubits(const Range& range) : Qubits(range.data(), static_cast<long long>(range.size())) {}
 
   int size() const { return static_cast<int>(size_); }
-  int operator[](long long i) const { return first_[i]; }
+  int operator[](long long i) const {
+    QADF_RUNNING(if (i < 0 || i >= size_) detail::bad_index(i, size_);)
+    return first_[i];
+  }
   const int* data() const { return first_; }
   const int* begin() const { return first_; }
   const int* end() const { return first_ + size_; }
@@ -53,13 +56,6 @@ class Qubits {
   long long size_;
 };
 
-#ifndef QADF_ANALYSIS
-namespace detail {
-inline int next_qubit = 0;
-inline std::vector<int> free_qubits;
-}  // namespace detail
-#endif
-
 // Owns qubits, which start in |0> and must be back in |0> when it is destroyed.
 class Register : public Qubits {
  public:
@@ -68,6 +64,9 @@ class Register : public Qubits {
 #ifdef QADF_ANALYSIS
     first_ = static_cast<const int*>(qadf_data("a register"));
 #else
+    if (size && detail::own_qubits < 0)
+      detail::fail("a register could take a qubit number that the caller uses\nsay how many qubits "
+                   "the caller numbers itself, even if none: qadf::UseBackend use(backend, 0)");
     int* wires = new int[size];
     for (long long i = 0; i < size; i++) {
       if (detail::free_qubits.empty()) detail::free_qubits.push_back(detail::next_qubit++);

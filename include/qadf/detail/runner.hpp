@@ -26,19 +26,20 @@ inline const char* given(const std::string& name) {
 // The array that a pointer parameter sees. Each array of ints holds qubit numbers of its own.
 constexpr int array_length = 1 << 22;
 inline int next_wire = 0;
+// Far from the arrays' numbers, and from any that the kernel writes itself, as in H(0).
+constexpr int first_register_wire = 1 << 30;
 
 inline void* storage(std::size_t size, const char*) { return std::calloc(size + 1, 1); }
 
 template <class Element>
 Element* elements(long long size, const char* name) {
-  if (size > 1 << 28) detail::fail(std::string(name) + " is too long to build");
+  if (size > 1 << 28 || next_wire > 1 << 29) detail::fail(std::string(name) + " is too long to build");
   const int length = size < 0 ? array_length : static_cast<int>(size);
   using Stored = std::conditional_t<std::is_arithmetic_v<Element>, Element, long double>;
   auto* made = static_cast<Element*>(storage(sizeof(Stored) * length, name));
   if constexpr (std::is_same_v<Element, int>) {
     std::fprintf(report, "wires %d %d %d %s\n", next_wire, length, size >= 0, name);
     for (int i = 0; i < length; i++) made[i] = next_wire++;
-    detail::next_qubit = next_wire;
     began = std::clock();
   }
   return made;
@@ -51,11 +52,17 @@ void opaque(void* place, const char* name) {
     detail::fail(std::string("cannot make a value for ") + name + "\nwrite an entry that builds it");
 }
 
+constexpr const char* no_room = "cannot write the gates to a temporary file\nfree some disk space, or set TMPDIR";
+
 // Supplies outcomes and, for `circuit`, writes each gate as a binary record.
 class Recorder : public Backend {
  public:
   explicit Recorder(std::FILE* out) : out_(out) {}
   long long measured = 0;
+
+  void flush() {
+    if (out_ && std::fflush(out_) != 0) detail::fail(no_room);
+  }
 
   bool accepts(GateKind kind) const override { return whole_ >> static_cast<int>(kind) & 1; }
   void apply(const Gate& gate) override { write(static_cast<int>(gate.kind), gate); }
@@ -81,7 +88,7 @@ class Recorder : public Backend {
       std::int32_t kind, a, b, c;
       double angle, epsilon;
     } record = {kind, gate.qubits[0], gate.qubits[1], gate.qubits[2], gate.angle, gate.epsilon};
-    std::fwrite(&record, sizeof record, 1, out_);
+    if (std::fwrite(&record, sizeof record, 1, out_) != 1) detail::fail(no_room);
   }
 
   std::FILE* out_;
@@ -102,14 +109,18 @@ inline void start() {
     finish(1);
   };
   detail::read_settings(given("EPSILONS"));
+  detail::has_sites = true;
+  detail::next_qubit = first_register_wire;
   detail::backend = recorder = new Recorder(*given("GATES") ? std::fopen(given("GATES"), "wb") : nullptr);
   detail::muted = !*given("GATES");
   began = std::clock();
 }
 
 [[noreturn]] inline void stop() {
+  recorder->flush();
   std::fprintf(report, "seconds %.9f\n", static_cast<double>(std::clock() - began) / CLOCKS_PER_SEC);
-  std::fprintf(report, "measured %lld\nregisters %d %d\n", recorder->measured, next_wire, detail::next_qubit);
+  std::fprintf(report, "measured %lld\nregisters %d %d\n", recorder->measured, first_register_wire,
+               detail::next_qubit);
   for (auto* entry = detail::Named<long double>::first; entry; entry = entry->next)
     std::fprintf(report, "total %.21Lg %s\n", entry->value, entry->name.c_str());
   std::fputs("done\n", report);

@@ -37,7 +37,18 @@ inline void black_box(const char* file, int line) {
   if (backend && !muted) backend->black_box(file, line);
 }
 
+[[noreturn]] inline void bad_index(long long index, long long size) {
+  char text[96];
+  std::snprintf(text, sizeof text, "index %lld is outside a register of size %lld\n", index, size);
+  fail(std::string(text) + "check the indices in the program");
+}
+
+inline bool sent_whole = false;  // inside a gate that the backend already has
+
 inline bool measure(int qubit) {
+  if (sent_whole)
+    fail("a gate that is defined with a measurement cannot be sent whole\nuse --gates clifford+rz, "
+         "or a backend that does not accept the gate");
   if (!backend) fail("a measurement needs an outcome\ninstall a backend with qadf::UseBackend");
   return backend->measure(qubit);
 }
@@ -60,10 +71,12 @@ class Emission {
     if (!backend || muted || (is_composite(kind) && !backend->accepts(kind))) return;
     const double epsilon = is_rotation(kind) ? QADF_SLOT(setting("epsilon_R")).here() : 0;
     send({kind, {a, b, c}, angle, epsilon});
-    muted = muting_ = true;
+    muted = sent_whole = muting_ = true;
   }
   Emission(const Emission&) = delete;
-  ~Emission() { muted = muted && !muting_; }
+  ~Emission() {
+    if (muting_) muted = sent_whole = false;
+  }
 
  private:
   bool muting_ = false;
@@ -86,8 +99,16 @@ class Reversal {
   std::vector<Gate> gates_;
 };
 
+// Instantiated, and so set before main, only in a program that marks a call.
+template <class>
+inline const bool marks_calls = has_sites = true;
+
 struct Site {
-  explicit Site(int number) { sites.push_back(number); }
+  template <class Number>
+  explicit Site(Number number) {
+    static_cast<void>(&marks_calls<Number>);
+    sites.push_back(number);
+  }
   ~Site() { sites.pop_back(); }
 };
 

@@ -1,0 +1,78 @@
+"""What `circuit` will not write: too much, a guess, or nonsense."""
+
+import pytest
+
+from tests.circuit.reading import loaded
+from tests.runs import EXAMPLES, HEADER, kernel
+
+
+def refusal(done):
+    assert (done.status, done.out) == (1, ""), done.err
+    return done.err
+
+
+def test_a_circuit_past_the_limit_is_refused_from_its_formula(cli, tmp_path):
+    n, target = 10**6, tmp_path / "qft.qasm"
+    said = refusal(cli("circuit", EXAMPLES / "qft.cpp", "-o", target, n=n))
+    assert f"would have {n + 5 * n * (n - 1) // 2} elementary gates" in said
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_limit_is_exact(cli):
+    words = ("circuit", EXAMPLES / "qft.cpp", "--gates", "clifford+rz", "--max-gates")
+    assert loaded(cli(*words, 18, n=3)).size() == 18
+    assert "past the limit of 17" in refusal(cli(*words, 17, n=3))
+
+
+def test_a_program_without_a_formula_is_stopped_at_the_limit(cli, write):
+    source = write(kernel("while (!Measure(q[0])) H(q[0]);"))
+    done = cli("circuit", source, "--outcomes", "zeros", "--max-gates", 100)
+    assert "longer than the limit" in refusal(done)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "if (Measure(q[0])) X(q[1]);",
+        "Rz(q[1], 0.5 * Measure(q[0]));",
+        "X(q[Measure(q[0])]);",
+        "auto bits = Measure(qadf::Qubits(q, 2)); if (bits[1]) X(q[0]);",
+        "int c = q[Measure(q[0])]; qadf::controlled(c, [&] { X(q[2]); });",
+    ],
+)
+def test_outcomes_are_never_invented(cli, write, body):
+    said = refusal(cli("circuit", write(kernel(body))))
+    assert "depends on a measurement" in said
+    assert "kernel.cpp:" in said
+
+
+def test_given_outcomes_choose_the_path(cli, write):
+    source = write(kernel("for (int i = 0; i < 4; i++) Measure(q[0]) ? Reset(q[1]) : Z(q[1]);"))
+    done = cli("circuit", source, "--outcomes", "011")
+    assert [g.name for g in loaded(done).data if g.name != "measure"] == [
+        "z",
+        "reset",
+        "reset",
+        "z",
+    ]
+    assert "read 011, repeated" in done.err
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("Q_COST(T, 4);", "kernel.cpp:4:1: error: a black box has no gates"),
+        ("qadf::controlled(q[0], [&] { X(q[0]); });", "the same qubit twice"),
+        ("Rz(q[0], std::log(0.0));", "has the angle -inf"),
+        ("qadf::Register r(2); H(r[2]);", "index 2 is outside a register of size 2"),
+    ],
+)
+def test_gates_that_cannot_be_written(cli, write, body, message):
+    assert message in refusal(cli("circuit", write(kernel(body))))
+
+
+def test_a_gate_defined_by_measurement_is_not_written_beside_its_measurement(cli, write):
+    source = f"""#define QADF_CUSTOM_T\n{HEADER}
+      void qadf::custom::T(int q) {{ Register magic(1); ::CNOT(q, magic[0]); ::Measure(magic[0]); }}
+      void Q_FUNC f(int q[]) {{ T(q[0]); }}"""
+    assert "cannot be sent whole" in refusal(cli("circuit", write(source)))
