@@ -97,6 +97,15 @@ def _point(
     return point | {s: 1 for s in symbols if s not in point}, [p.name for p in missing if p.used]
 
 
+def _raise_at_its_line(error: Error, request: Request, settings: Settings) -> None:
+    """A running gate does not know which line called it, but the analysis does."""
+    try:
+        Compiled(dataclasses.replace(request, to_run=False), settings.seconds).analyse(settings)
+    except Error as found:
+        if found.message == error.message:
+            raise found from None
+
+
 @contextmanager
 def executed(
     request: Request,
@@ -132,6 +141,8 @@ def executed(
         except Error as error:
             if unset := re.match(r"(\S+) has (no value|a value for each)", error.message):
                 values.require([unset[1]])
+            if error.location == program.location and "under adjoint" in error.message:
+                _raise_at_its_line(error, request, settings)
             raise
         yield Run(program, report, {s.name: v for s, v in point.items()}, made_up), scratch
 

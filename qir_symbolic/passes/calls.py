@@ -45,7 +45,11 @@ def call(frame: Frame, made: Instruction, state: State) -> Poly | None:
     for target in found:
         here = rest if target is found[-1] else rest.taking(target.guard)
         rest = rest if target is found[-1] else rest.taking(negate(target.guard))
-        if target.base is not None and target.base.data.kind == "global":
+        if (
+            target.base is not None
+            and target.base.data.kind == "global"
+            and _takes(frame, target.base.data.name, len(arguments))
+        ):
             result = _named(frame, made, target.base.data.name, arguments, here)
         else:
             result = _unknown_callee(frame, made, target.offset, arguments, here)
@@ -62,6 +66,12 @@ def call(frame: Frame, made: Instruction, state: State) -> Poly | None:
         after.state.sites,
     )
     return after.values[0]
+
+
+def _takes(frame: Frame, name: str, arguments: int) -> bool:
+    """A pointer's possible targets can include a function of another type."""
+    function = frame.analysis.module.function(name)
+    return function is None or len(function.parameters) <= arguments
 
 
 def _unknown_callee(
