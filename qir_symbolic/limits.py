@@ -19,6 +19,7 @@ CIRCUIT_GATES = 50_000_000
 
 # Past these, the answer is weaker but still true.
 PRODUCT_TERMS = 400
+ARM_TERMS = 48
 SUM_CASES = 400
 SUM_TERMS = 3_000
 RESIDUES = 12

@@ -127,9 +127,8 @@ def _analyse(compiled: Compiled, settings: Settings) -> Record:
             break
         except TooManyContextsError as crowded:
             options = dataclasses.replace(options, context_depth=crowded.depth)
-            notes = (
-                f"over {limits.CONTEXTS} contexts: call paths that agree in their first {crowded.depth} calls share an epsilon",
-            )
+            alike = f"that start with the same {crowded.depth} call(s) " if crowded.depth else ""
+            notes = (f"over {limits.CONTEXTS} contexts, so call paths {alike}are merged",)
     return _record(program, found, metrics, given, settings, notes)
 
 

@@ -5,7 +5,13 @@ from tests.reference import SIX, by_hand, example, needed
 from tests.runs import EXAMPLES, HEADER
 
 POINT = {"epsilon_R": 3e-11, "epsilon_QFT": 1.3e-3, "epsilon_TE": 7e-7, "epsilon_QPE": 2.1e-3}
-TABLE = {"n": 2000, "epsilon_R": 1e-20, "epsilon_QFT": 0.37, "epsilon_TE": 2.0**-40, "epsilon_QPE": 1.1e-9}
+TABLE = {
+    "n": 2000,
+    "epsilon_R": 1e-20,
+    "epsilon_QFT": 0.37,
+    "epsilon_TE": 2.0**-40,
+    "epsilon_QPE": 1.1e-9,
+}
 
 
 @pytest.mark.parametrize("name", SIX)
@@ -15,20 +21,30 @@ def test_exact_form_is_the_reference_formula(name):
     assert all(estimate.is_exact(m) and estimate.is_closed(m) for m in estimate.metrics)
     for n in (1, 2, 7, 18, 100, 4096, 10**9):
         point = POINT | {"n": n}
-        assert estimate.evaluate(needed(estimate, point)) == pytest.approx(by_hand(name, **point), rel=1e-12)
+        assert estimate.evaluate(needed(estimate, point)) == pytest.approx(
+            by_hand(name, **point), rel=1e-12
+        )
 
 
 @pytest.mark.parametrize("name", SIX)
 def test_bound_form_is_table_two(name):
     estimate = example(name, form="bound")
-    assert estimate.is_exact() == ("aqft" not in name and name != "shor")
-    assert estimate.evaluate(needed(estimate, TABLE)) == pytest.approx(by_hand(name, **TABLE, table=True), rel=1e-4)
+    assert estimate.is_exact() == (name in ("qft", "qpe_simplified"))
+    assert estimate.evaluate(needed(estimate, TABLE)) == pytest.approx(
+        by_hand(name, **TABLE, table=True), rel=1e-4
+    )
 
 
 @pytest.mark.parametrize("name", SIX)
 def test_count_agrees(cli, name):
     point = {"n": 9, "epsilon_R": 1e-6, "epsilon_QFT": 0.7, "epsilon_TE": 0.02, "epsilon_QPE": 0.11}
-    words = EXAMPLES / f"{name}.cpp", "--format", "json", "--metric", "T,CNOT,rotations,Toffoli,measurements"
+    words = (
+        EXAMPLES / f"{name}.cpp",
+        "--format",
+        "json",
+        "--metric",
+        "T,CNOT,rotations,Toffoli,measurements",
+    )
     given = needed(example(name), point)
     counted = cli("count", *words, **given).values
     assert cli("evaluate", *words, **given).values == pytest.approx(counted, rel=1e-12)

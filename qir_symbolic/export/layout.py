@@ -11,7 +11,7 @@ from qir_symbolic.export.dialects import Dialect
 from qir_symbolic.record import Assumption, Record, Result
 from qir_symbolic.symbolic import logic
 from qir_symbolic.symbolic.naming import name_parts
-from qir_symbolic.symbolic.tree import Builder, Node
+from qir_symbolic.symbolic.tree import Builder, Node, product
 from qir_symbolic.values import show
 
 
@@ -35,6 +35,8 @@ class Layout:
         if node not in self._whole:
             if node.op == "symbol" and node.data in self.definitions:
                 self._whole[node] = self.whole(self.definitions[node.data])
+            elif node.op == "multiply":
+                self._whole[node] = product(list(map(self.whole, node.args)), node.data)
             else:
                 self._whole[node] = Node(node.op, tuple(map(self.whole, node.args)), node.data)
         return self._whole[node]

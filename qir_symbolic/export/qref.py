@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import keyword
 import re
 from collections.abc import Container, Mapping
 from typing import Any, ClassVar
@@ -22,7 +23,8 @@ def _plain(name: str, taken: Container[str] = ()) -> str:
     name = re.sub(
         r"\W", lambda c: "_" if c[0].isascii() else f"u{ord(c[0]):04x}", name, flags=re.ASCII
     )
-    while name in taken or name in _CONSTANTS:
+    name = name.replace("lambda", "lamda")  # Bartiq rewrites the word even inside a name
+    while name in taken or name in _CONSTANTS or keyword.iskeyword(name):
         name += "_"
     return name
 

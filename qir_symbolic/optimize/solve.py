@@ -140,9 +140,11 @@ def solve(
         else None
     )
     parts, error = error_parts(problem, x)
+    if parts.sum() > 0.999 * error:
+        error = parts.sum()  # the rest is the slopes' rounding, not an error that is fixed
     return Answer(
         values,
-        list(map(float, parts / max(error, parts.sum(), 1e-308))),
+        list(map(float, parts / max(error, 1e-308))),
         None if floor is None else Fraction(floor) / problem.scales[0],
         None if equal is None else _printed(problem, equal),
     )

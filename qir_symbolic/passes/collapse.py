@@ -102,6 +102,8 @@ def _worth_unrolling(outcome: Outcome, guessed: bool) -> int:
     trips = outcome.trips
     if trips is not None and trips.free and not trips.flags & UNKNOWN:
         return 0
+    if not outcome.exits and not guessed:
+        return 0  # shown never to end
     if has_refusals(outcome.tally) or guessed:
         return limits.UNROLLED_STEPS
     most = None if trips is None else trips.number

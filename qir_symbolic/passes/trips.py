@@ -216,13 +216,12 @@ def _uncertain(body: Body, unknown_part: Hidden) -> Outcome:
     """A loop that may be left early. Each exit is charged the most trips that can precede it."""
     outcome, facts, i, at = body.outcome, body.facts, body.i, body.at
     limit, limited = _limit(body)
-    hidden = unknown_part
-    if body.analysis.options.bound:
 
-        def hidden(atom):
-            return unknown_part(atom) or (
-                atom.is_condition and bool(atom.flags & CODE) and i in atom.free
-            )
+    def unknown_or_open(atom: Atom) -> bool:
+        is_open = atom.is_condition and bool(atom.flags & CODE) and i in atom.free
+        return is_open or unknown_part(atom)
+
+    hidden = unknown_or_open if body.analysis.options.bound else unknown_part
 
     may_stay = all_of([_weaken(body.stays, hidden, facts), limit])
     end = first_trip(negate(may_stay), i, facts)

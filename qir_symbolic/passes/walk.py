@@ -89,8 +89,10 @@ class Frame:
         return result, region.tally
 
     def _refuse_handlers(self, counts: Tally, state: State, opaque: bool) -> None:
-        throws = (v for key, v in counts.items() if isinstance(key, Check) and key.what == THROWS)
-        if opaque or any(refine(count, state.facts).terms for count in throws):
+        throws = [key for key in counts if isinstance(key, Check) and key.what == THROWS]
+        if opaque or any(refine(counts[key], state.facts).terms for key in throws):
+            for key in throws:  # a throw that may be caught is no precondition
+                del counts[key]
             message = f"{self.function.title} may catch an exception, and handlers are not followed"
             remedy = "test the condition with `if`, or catch outside the entry"
             counts[Refusal(message, self.function.location, remedy)] = ONE

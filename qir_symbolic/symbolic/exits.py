@@ -51,7 +51,8 @@ def _candidates(leave: Atom, i: Atom, facts: Facts, depth: int) -> list[Candidat
             if (guard := facts.decide(span.guard)) is not FALSE:
                 known = facts.assume(guard)
                 trip = refine(maximum(ZERO, *span.lows), known)
-                inside = logic.all_of([guard, *(logic.lt(trip, high) for high in span.highs)])
+                before = (logic.lt(low, high) for low in (ZERO, *span.lows) for high in span.highs)
+                inside = logic.all_of([guard, *before])
                 found.append((settle(inside, facts), trip))
         return [candidate for candidate in found if candidate[0] is not FALSE]
     if leave.op == "or":

@@ -338,7 +338,12 @@ def choose(test: Atom, yes: Poly, no: Poly) -> Poly:
         if r is not None:
             return extreme("max" if r > 0 else "min", (yes, no))
     shared = shared_terms([yes, no])
-    return shared + bracket(test) * (yes - shared) + bracket(negate(test)) * (no - shared)
+    # Left open, a long arm would double in length at each branch that follows.
+    yes, no = (
+        hold(arm) if len(arm.terms) > limits.ARM_TERMS else arm
+        for arm in (yes - shared, no - shared)
+    )
+    return shared + bracket(test) * yes + bracket(negate(test)) * no
 
 
 def apply(name: str, *args: Poly) -> Poly:
