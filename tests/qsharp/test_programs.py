@@ -157,6 +157,7 @@ def test_a_random_choice_gives_its_worst_case():
         ("ApplyToEach(Mystery, qs);", "Mystery is not defined"),
         ("Native(qs[0]);", "Native is intrinsic, so its cost is not known"),
         ("if qs[0] == qs[1] { T(qs[0]); }", "comparing values of type Qubit is not modelled"),
+        ("let same = +qs;", "'+' does not apply to Qubit[]"),
         ("let sum = EpsilonValue() + 1.0;", "EpsilonValue cannot be used like this"),
         ("T(qs[0]); MaxIterations(3);", "MaxIterations cannot be used like this"),
         ("repeat { T(qs[0]); } until M(qs[0]) == One;", "state a limit: make MaxIterations"),

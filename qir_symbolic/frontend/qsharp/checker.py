@@ -242,12 +242,11 @@ class Checker:
         return made
 
     def _operand(self, node: Node, of: Type) -> None:
+        is_sign = node.kind == "unary" and node.value == "+"
+        allowed = _NUMBERS if is_sign else _OPERANDS.get(node.value)
+
         def rule(known: Type) -> None:
-            if (
-                node.value in _OPERANDS
-                and known.kind not in _OPERANDS[node.value]
-                and known.kind[0] != "'"
-            ):
+            if allowed and known.kind not in allowed and known.kind[0] != "'":
                 raise _error(f"'{node.value}' does not apply to {known}", node.at)
 
         self.once(of, node.at, rule)
