@@ -132,7 +132,7 @@ class Estimate:
         return leading_term(self._record, self._result(metric), parameter)
 
     def evaluate(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> dict[str, Any]:
-        """Each metric's value. Numbers give numbers, with whole counts exact; arrays give arrays."""
+        """Each metric's value. Numbers give numbers, whole counts exactly; arrays give arrays."""
         given = {**(values or {}), **more}
         if any(
             isinstance(value, list | tuple | range) or getattr(value, "ndim", 0)
@@ -185,7 +185,7 @@ class Estimate:
         )
 
     def breakdown(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> str:
-        """Each metric by call path: formulas, or a tree of percentages if every symbol has a value."""
+        """Each metric by call path: formulas, or percentages if every symbol has a value."""
         from qir_symbolic.export import breakdown
 
         return breakdown.render(self._record, point_of(self._record, {**(values or {}), **more}))

@@ -111,7 +111,7 @@ def _problem(
 
 
 def _groupings(free: Sequence[Symbol]) -> list[list[list[Symbol]]]:
-    """From one value for all to one for each. Each answer is a rival for the next, so finer is never worse."""
+    """Coarsest first. Each answer is a rival for the next, so finer is never worse."""
     by_type: dict[tuple[str, ...], list[Symbol]] = {}
     for symbol in free:
         by_type.setdefault(symbol.types, []).append(symbol)
@@ -175,7 +175,7 @@ def choose(
     elif evaluate(fixed.results[goal.limited].formula - goal.budget) > 0:
         raise _out_of_reach(fixed, goal, {})
     results = _at(fixed, chosen)
-    # The program may declare an epsilon that no result needs at these sizes, and then wants a value.
+    # The program wants a value even for an epsilon that no result needs at these sizes.
     idle = {
         s.name: min(chosen.values(), default=0.5)
         for s in record.needed

@@ -16,7 +16,8 @@ SOLUTION_FORMATS = ("text", "json", "csv", "header")
 
 _SUFFIXES = {
     ".txt": "text", ".json": "json", ".wl": "wl", ".m": "wl", ".wls": "wl", ".tex": "latex",
-    ".py": "python", ".qref": "qref", ".yaml": "qref", ".yml": "qref", ".csv": "csv", ".h": "header",
+    ".py": "python", ".qref": "qref", ".yaml": "qref", ".yml": "qref", ".csv": "csv",
+    ".h": "header",
     ".hpp": "header", ".qasm": "qasm", ".ll": "qir", ".qir": "qir", ".html": "html", ".htm": "html",
     ".svg": "svg", ".png": "png",
 }  # fmt: skip

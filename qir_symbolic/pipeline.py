@@ -63,7 +63,7 @@ class Compiled:
         return made
 
     def _allocates(self) -> bool:
-        """Whether the user's own code makes a register; the work qubits of modifiers do not count."""
+        """Whether the user's own code makes a register; modifiers' work qubits do not count."""
         makers = {name for name in self.cost.defined if "qadf_peak" in self.cost.mentions(name)}
         ours = ("_ZN4qadf10controlled", "_ZN4qadf6detail")
         users = (name for name in self.cost.defined if not name.startswith(ours))
@@ -82,7 +82,9 @@ class Compiled:
                 near = difflib.get_close_matches(metric, known, 1) or [
                     k for k in known if k.lower() == metric.lower()
                 ]
-                listed = f"this program's metrics are {', '.join(k for k in dict.fromkeys(known) if k != SIZE)}"
+                listed = "this program's metrics are " + ", ".join(
+                    k for k in dict.fromkeys(known) if k != SIZE
+                )
                 raise UsageError(
                     f"there is no metric named '{metric}'",
                     remedy=f"did you mean '{near[0]}'?" if near else listed,

@@ -53,7 +53,7 @@ class Sweep:
         return evaluate_record(self.record, point_of(self.record, given))
 
     def arrays(self, columns: Sequence[Floats]) -> Floats:
-        """One row for each point. A point that is out of the domain raises what `evaluate` would."""
+        """One row for each point. A point outside the domain raises what `evaluate` would."""
         rows = np.empty((len(columns[0]), len(self.inputs)))
         valid, k = np.ones(len(rows), dtype=bool), 0
         for symbols, column in zip(self.columns, columns, strict=True):

@@ -40,4 +40,7 @@ def by_hand(name, n, epsilon_R, epsilon_QFT, epsilon_TE, epsilon_QPE, table=Fals
             168 * n**3 + 182 * n**2,
         ),
     }[name]
-    return {"T": 1.5 * log2(1 / epsilon_R) * rotations + other_t, "error": epsilon_R * rotations + other_error}
+    return {
+        "T": 1.5 * log2(1 / epsilon_R) * rotations + other_t,
+        "error": epsilon_R * rotations + other_error,
+    }

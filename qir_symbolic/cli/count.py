@@ -56,7 +56,8 @@ def run(options: Namespace) -> None:
         width = max(map(len, results))
         how = "Counted in one run"
         if report.measured:
-            how += f", with outcomes {outcomes} for its {report.measured:,} measurements.\nOther outcomes may cost more or less"
+            how += f", with outcomes {outcomes} for its {report.measured:,} measurements."
+            how += "\nOther outcomes may cost more or less"
         lines = [
             done.program.entry,
             "",

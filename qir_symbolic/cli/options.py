@@ -10,13 +10,23 @@ from typing import Any, NoReturn
 from qir_symbolic import __version__, choices, limits
 
 _EXAMPLES = {
-    "extract": ["aqft.cpp", "aqft.cpp --metric T,CNOT --form bound -o aqft.wl", "shor.cpp --breakdown --leading n"],
-    "evaluate": ["aqft.cpp --set n=1024 --set epsilon_R=1e-9 --set epsilon_QFT=1e-3", "qft.cpp --set 'n=8..1024*2' --set epsilon_R=1e-9 -o sweep.csv"],
+    "extract": [
+        "aqft.cpp",
+        "aqft.cpp --metric T,CNOT --form bound -o aqft.wl",
+        "shor.cpp --breakdown --leading n",
+    ],
+    "evaluate": [
+        "aqft.cpp --set n=1024 --set epsilon_R=1e-9 --set epsilon_QFT=1e-3",
+        "qft.cpp --set 'n=8..1024*2' --set epsilon_R=1e-9 -o sweep.csv",
+    ],
     "count": ["aqft.cpp --set n=64 --set epsilon_R=1e-9 --set epsilon_QFT=1e-3"],
-    "optimize": ["qpe_aqft.cpp --set n=100 --max-error 1e-2", "aqft.cpp --set n=64 --max-cost 1e5 -o epsilons.hpp"],
+    "optimize": [
+        "qpe_aqft.cpp --set n=100 --max-error 1e-2",
+        "aqft.cpp --set n=64 --max-cost 1e5 -o epsilons.hpp",
+    ],
     "circuit": ["aqft.cpp --set n=8 --max-error 1e-3 --gates clifford+t -o aqft.qasm"],
     "report": ["shor.cpp --set n=2048 --max-error 5e-3 -o shor.html"],
-}  # fmt: skip
+}
 _JOBS = {
     "extract": "derive formulas for the cost and the error; runs none of the program",
     "evaluate": "give the formulas' values",
@@ -126,7 +136,8 @@ def _common(parser: argparse.ArgumentParser, command: str) -> None:
     add(
         "--synthesis",
         metavar="MODEL",
-        help="paper (default), ross-selinger, repeat-until-success, mixed-fallback, or a formula in epsilon_R",
+        help="paper (default), ross-selinger, repeat-until-success, mixed-fallback, "
+        "or a formula in epsilon_R",
     )
     if command != "count":
         add(
@@ -246,9 +257,11 @@ def parse(words: Sequence[str] | None) -> argparse.Namespace:
     }
     parser = argparse.ArgumentParser(
         "qir-symbolic",
-        description="Formulas for the cost and error of a quantum program, and its cheapest epsilons.",
+        description="Formulas for the cost and error of a quantum program, "
+        "and its cheapest epsilons.",
         epilog=_examples(list(_JOBS), 1)
-        + "\n\nexit status: 0 an answer; 1 no answer for this input or budget; 2 a wrong command line",
+        + "\n\nexit status: 0 an answer; 1 no answer for this input or budget; "
+        "2 a wrong command line",
         **style,
     )
     parser.add_argument("--version", action="version", version=f"qir-symbolic {__version__}")

@@ -46,7 +46,8 @@ def run(options: Namespace) -> None:
             []
             if budget
             else [
-                f"No budget was given, so the error is at most {float(_BUDGET)}; --max-error changes that."
+                f"No budget was given, so the error is at most {float(_BUDGET)}; "
+                "--max-error changes that."
             ]
         )
         ((kind, amount),) = (budget or {"max_error": _BUDGET}).items()

@@ -166,7 +166,8 @@ def render(record: Record, point: Mapping[Symbol, Number]) -> str:
         )
         if not result.exact and total(share.formula for share in shares) != result.formula:
             lines.append(
-                "  Each part is an upper bound by itself, so together they may exceed the bound on the whole."
+                "  Each part is an upper bound by itself, "
+                "so together they may exceed the bound on the whole."
             )
         if sum(1 for _ in call_tree(record, metric).walk()) > _MOST_ROWS:
             lines.append(f"  Only the first {_MOST_ROWS} paths are shown; --format json has all.")

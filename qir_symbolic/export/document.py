@@ -214,18 +214,41 @@ def from_document(document: Mapping[str, Any]) -> Record:
         str(document["entry"]),
         results,
         tuple(symbols),
-        tuple(Assumption(as_condition(formula(c["holds"], plain)), str(c["text"]), graph.location(c["at"])) for c in document["conditions"]),
+        tuple(
+            Assumption(
+                as_condition(formula(c["holds"], plain)), str(c["text"]), graph.location(c["at"])
+            )
+            for c in document["conditions"]
+        ),
         Synthesis(str(synthesis["name"]), str(synthesis["formula"]), bool(synthesis["expected"])),
         str(document["form"]),
         str(document["granularity"]),
-        {_identifier(name): tidy(Fraction(*map(int, value.split("/")))) for name, value in document["fixed"].items()},
+        {
+            _identifier(name): tidy(Fraction(*map(int, value.split("/"))))
+            for name, value in document["fixed"].items()
+        },
         {formula(v["expr"]): _identifier(v["name"]) for v in document["variables"]},
         tuple(
-            Explanation(graph.location(e["at"]) or Location(""), str(e["kind"]), str(e["formula"]), str(e["outcome"]), str(e["reason"]), bool(e["at_most"]))
+            Explanation(
+                graph.location(e["at"]) or Location(""),
+                str(e["kind"]),
+                str(e["formula"]),
+                str(e["outcome"]),
+                str(e["reason"]),
+                bool(e["at_most"]),
+            )
             for e in document["explanations"]
         ),
-        None if shares is None else tuple(
-            Share(str(s["metric"]), tuple(map(str, s["path"])), graph.location(s["line"]), formula(s["expr"])) for s in shares
+        None
+        if shares is None
+        else tuple(
+            Share(
+                str(s["metric"]),
+                tuple(map(str, s["path"])),
+                graph.location(s["line"]),
+                formula(s["expr"]),
+            )
+            for s in shares
         ),
         tuple(map(str, document["notes"])),
-    )  # fmt: skip
+    )

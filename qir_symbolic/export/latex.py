@@ -17,7 +17,8 @@ from qir_symbolic.symbolic.terms import Atom, fresh
 from qir_symbolic.symbolic.tree import Node
 
 _WIDTH = 62  # roughly in characters
-_GREEK = """alpha beta gamma delta zeta eta theta iota kappa lambda mu nu xi rho sigma tau phi chi psi
+_GREEK = """alpha beta gamma delta zeta eta theta iota kappa lambda mu nu xi rho sigma
+tau phi chi psi
     omega pi upsilon Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega""".split()  # noqa: SIM905
 _LETTERS = {name: f"\\{name}" for name in _GREEK} | {
     "epsilon": r"\varepsilon",
@@ -141,13 +142,15 @@ class Latex(Dialect):
     def cases_(self, node: Node) -> tuple[str, int]:
         test, yes, no = map(self, node.args)
         return (
-            rf"\left\{{\begin{{array}}{{ll}} {yes} & \text{{if }} {test} \\ {no} & \text{{otherwise}} \end{{array}}\right\}}",
+            rf"\left\{{\begin{{array}}{{ll}} {yes} & \text{{if }} {test} "
+            rf"\\ {no} & \text{{otherwise}} \end{{array}}\right\}}",
             ATOM,
         )
 
     def compare_(self, node: Node) -> tuple[str, int]:
         return (
-            f"{self(node.args[0], COMPARE)} {_SIGNS.get(node.data, node.data)} {self(node.args[1], COMPARE)}",
+            f"{self(node.args[0], COMPARE)} {_SIGNS.get(node.data, node.data)} "
+            f"{self(node.args[1], COMPARE)}",
             COMPARE,
         )
 
@@ -159,7 +162,8 @@ class Latex(Dialect):
     def sum_(self, node: Node) -> tuple[str, int]:
         i = self.local(node.data)
         return (
-            rf"\sum_{{{i}={self(node.args[1])}}}^{{{self(node.args[2])}}} {self(node.args[0], PRODUCT)}",
+            rf"\sum_{{{i}={self(node.args[1])}}}^{{{self(node.args[2])}}} "
+            f"{self(node.args[0], PRODUCT)}",
             COMPARE,
         )
 

@@ -58,7 +58,8 @@ def comparison_lines(choice: Choice) -> list[str]:
     lines = []
     if (factor := gain(choice)) is not None and choice.equal_shares is not None:
         lines.append(
-            f"Equal shares: {choice.goal.objective} = {shown(choice.equal_shares)}, {factor:.3f} times this"
+            f"Equal shares: {choice.goal.objective} = {shown(choice.equal_shares)}, "
+            f"{factor:.3f} times this"
         )
     return [
         *lines,
@@ -76,7 +77,8 @@ def as_text(choice: Choice) -> str:
             "" if symbol.atom in cost.free else ", and costs nothing"
         )
         rows.append(
-            f"{symbol.name:{width}} = {value!r:14} {'  as given' if symbol.name in choice.pinned else note}"
+            f"{symbol.name:{width}} = {value!r:14} "
+            f"{'  as given' if symbol.name in choice.pinned else note}"
         )
     lines = [
         headline(choice),

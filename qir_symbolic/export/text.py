@@ -54,7 +54,8 @@ def _code(layout: Layout, show: Dialect) -> Iterator[tuple[str, str]]:
                 function: Recursion = atom.data
                 seen.add(function)
                 pending.append(function.body)
-                head = f"{show.function(function)}({', '.join(p.data[0] for p in function.parameters)})"
+                names = ", ".join(p.data[0] for p in function.parameters)
+                head = f"{show.function(function)}({names})"
                 yield head, show(layout.builder.tree(function.body))
 
 

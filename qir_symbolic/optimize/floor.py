@@ -59,7 +59,7 @@ class _Boxes:
         ]
 
     def enclose(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-        """The least objective and constraint in each box, one a column. Narrows the boxes in place."""
+        """The least objective and constraint in each box (a column). Narrows them in place."""
         variables = self.problem.variables
         inputs = {x: (np.exp2(low[j]), np.exp2(high[j])) for j, x in enumerate(variables)}
         rows = dict(zip(self.roundings, range(len(variables), len(low)), strict=True))

@@ -43,7 +43,7 @@ def restore(
 
 
 def edges(problem: Problem, rows: Floats, j: int, steps: Mask, direction: int) -> Floats:
-    """For each point, the next value of variable j at which one of the steps changes; NaN if far."""
+    """For each point, the next value of variable j at which a step changes; NaN if far."""
 
     def levels(values: Floats) -> Floats:
         moved = rows.copy()

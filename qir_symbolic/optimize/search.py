@@ -19,7 +19,7 @@ _TINY = 1e-300
 
 
 def _smooth_optimum(problem: Problem, x: Floats, free: Mask) -> tuple[Floats, float]:
-    """The best values of the free variables for the relaxed formulas, and the log of the objective."""
+    """The best free variables for the relaxed formulas, and the log of the objective."""
     shifts = np.eye(len(x))[free] * _STEP
     cache: dict[bytes, tuple[Floats, Floats]] = {}
 

@@ -42,7 +42,7 @@ def _equalised(problem: Problem, x: Floats, error: float) -> Floats:
 
 
 def equal_shares(problem: Problem) -> Floats | None:
-    """The best point at which every epsilon has the same part of the error, if one meets the budget."""
+    """The best point within budget at which every epsilon has the same part of the error."""
     size = len(problem.variables)
     if problem.seeks_cost:
         x = _equalised(

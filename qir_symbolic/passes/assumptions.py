@@ -100,7 +100,8 @@ class Domain:
             if assumption.source is None and facts.decide(holds) is FALSE:
                 raise UsageError(
                     "the assumptions contradict each other, or the values given",
-                    remedy="integer parameters are at least 1 unless --assume gives another lower limit",
+                    remedy="integer parameters are at least 1 "
+                    "unless --assume gives another lower limit",
                 )
             facts = facts.assume(holds) if holds is not FALSE else facts
         return facts

@@ -66,7 +66,7 @@ class Carried:
                 variable.form = variable.start + step * self.i.poly
 
     def _step(self, phi: Instruction) -> Poly | None:
-        """What each trip adds to a plain counter. Knowing it early gives inner loops their facts."""
+        """What each trip adds to a plain counter. Known early, it gives inner loops facts."""
         function, blocks = self.frame.function, self.loop.blocks
         incoming = {o for o, block in zip(phi.operands, phi.detail, strict=True) if block in blocks}
         inside = {

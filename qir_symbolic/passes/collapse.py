@@ -38,7 +38,7 @@ def collapse(frame: Frame, loop: Loop, entry: Edge) -> list[Edge]:
     lost, guesses = set(heap.lost), heap.guesses
     analysis.loop_depth += 1
     try:
-        # The library's short loops chase pointers through trees and lists, which only running follows.
+        # The library's short loops chase pointers, which only running follows.
         classical = not frame.is_users and not analysis.graph.holds_gates(frame.function.name)
         outcome = (
             unroll(frame, loop, entry, None, _SMALL_STEPS, False, brief=True) if classical else None

@@ -56,7 +56,8 @@ def call(frame: Frame, made: Instruction, name: str, arguments: list[Poly], stat
     if name in analysis.module.declared and (title := analysis.program.undefined(name)) is not None:
         frame.refuse(
             f"'{title}' is declared but never defined, and it may hold gates",
-            "give the file that defines it, or give it a body that states its cost with Q_COST(T, amount)",
+            "give the file that defines it, "
+            "or give it a body that states its cost with Q_COST(T, amount)",
             state,
         )
         return anything(made.type, analysis.because(f"the result of {title}"))

@@ -78,7 +78,10 @@ def call(
             frame.refuse(message, remedy, state)
         case "relocates":
             if any(analysis.graph.holds_gates(base.data.name) for base in addresses(arguments[0])):
-                message = "this vector may move its elements, and moving, assigning or destroying one holds gates"
+                message = (
+                    "this vector may move its elements, "
+                    "and moving, assigning or destroying one holds gates"
+                )
                 frame.refuse(
                     message, "keep such objects in variables, or behind std::unique_ptr", state
                 )

@@ -79,7 +79,7 @@ class Attempt:
         self.recursed = True
         arguments, narrow = [], False
         for source, slot, kind, own, _ in self.inputs:
-            # Reading on from the caller's data, as `table + 1` would at each level, would never end.
+            # Reading on from the caller's data, as with `table + 1` at each level, never ends.
             self.boundary.closed = True
             try:
                 actual, value = call.fetch(source, slot)

@@ -78,7 +78,7 @@ class Summaries:
     def apply(
         self, frame: Frame, function: Function, arguments: list[Poly], state: State, gate: bool
     ) -> tuple[Poly, Tally] | None:
-        """A call's result and counters, with the state moved past it; or None to follow it in place."""
+        """A call's result and counters, moving the state past it; None to follow it in place."""
         if function in self.active:
             if gate:
                 return None  # a controlled gate is made of the same gate, uncontrolled

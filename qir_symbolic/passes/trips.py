@@ -301,7 +301,7 @@ def _at_least_zero(steps: Tally, facts: Facts) -> Tally:
 
 
 def _through(body: Body, repeat: Tally, final: Tally, last: Poly) -> Tally:
-    """The most that whole trips and a last, partial one can add, if there are at most `last` whole ones."""
+    """The most that up to `last` whole trips and a final, partial one can add."""
     facts, i = body.facts, body.i
     counts: Tally = {}
     for key in repeat | final:

@@ -1,4 +1,4 @@
-"""Runs a loop trip by trip. It is the fallback for a short loop over data, such as a list of terms."""
+"""Runs a loop trip by trip: the fallback for a short loop over data, such as a list of terms."""
 
 from __future__ import annotations
 

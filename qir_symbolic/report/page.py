@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 from collections.abc import Iterator
 from html import escape
+from pathlib import Path
 
 from latex2mathml.converter import convert
 
@@ -17,17 +18,7 @@ from qir_symbolic.record import ERROR
 from qir_symbolic.report.plots import plot
 from qir_symbolic.report.study import Study
 
-_STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1d2330; background: #fff; max-width: 1000px; margin: 2em auto; padding: 0 1em }
-h1 { margin-bottom: 0 } h2 { margin: 1.6em 0 .5em; font-size: 1.15em; border-bottom: 1px solid #dde1e8 } h3 { font-size: 1em }
-.quiet { color: #5b6372 } .wide { overflow-x: auto } pre, code, .source { font: 12.5px/1.45 ui-monospace, monospace }
-pre { white-space: pre-wrap } img { max-width: 100% } table { border-collapse: collapse }
-.pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(340px, 1fr)); gap: 0 2em; align-items: start }
-math { font-size: 1.15em; math-style: normal } .formulas td { padding: .25em .15em } .formulas td:first-child { text-align: right }
-.values td, .values th { padding: .15em 1.2em .15em 0; text-align: left; font-variant-numeric: tabular-nums }
-.source { width: 100% } .source td, .source th { padding: 0 .6em; text-align: right; white-space: pre; color: #5b6372 }
-.source td:last-child { text-align: left; color: inherit; width: 100% }
-"""
+_STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
 
 
 def _formulas(layout: Layout) -> str:
@@ -38,11 +29,13 @@ def _formulas(layout: Layout) -> str:
         "".join(f"<td>{convert(side) if side else ''}</td>" for side in row)
         for row in latex.rows(layout, 80)
     )
-    return f'<div class="wide"><table class="formulas">{"".join(f"<tr>{row}</tr>" for row in rows)}</table></div>'
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    return f'<div class="wide"><table class="formulas">{body}</table></div>'
 
 
 def _image(study: Study, name: str, description: str) -> str:
-    return f'<img alt="{description}" src="data:image/svg+xml;base64,{base64.b64encode(plot(study, name, "svg")).decode()}">'
+    data = base64.b64encode(plot(study, name, "svg")).decode()
+    return f'<img alt="{description}" src="data:image/svg+xml;base64,{data}">'
 
 
 def _solution(study: Study) -> str:
@@ -67,7 +60,8 @@ def _sources(study: Study) -> Iterator[str]:
         shares.append(dict(zip(values, apportion(1000, list(values.values())), strict=True)))
     for file, text in study.record.sources.items():
         head = "".join(f"<th>{escape(name)}</th>" for name in (*metrics, "", ""))
-        yield f'<h3><code>{escape(file)}</code></h3><div class="wide"><table class="source"><tr>{head}</tr>'
+        yield f"<h3><code>{escape(file)}</code></h3>"
+        yield f'<div class="wide"><table class="source"><tr>{head}</tr>'
         for number, line in enumerate(text.rstrip("\n").split("\n"), 1):
             parts = [share.get((file, number)) for share in shares]
             cells = "".join(
@@ -76,7 +70,8 @@ def _sources(study: Study) -> Iterator[str]:
             heat = (
                 ""
                 if parts == [None, None]
-                else f' style="background: rgba(240, 140, 60, {0.08 + 0.4 * (parts[0] or 0) / 1000:.2f})"'
+                else ' style="background: '
+                f'rgba(240, 140, 60, {0.08 + 0.4 * (parts[0] or 0) / 1000:.2f})"'
             )
             yield f"<tr{heat}>{cells}<td>{number}</td><td>{escape(line)}</td></tr>"
         yield "</table></div>"
@@ -90,8 +85,10 @@ def render(study: Study, remarks: list[str]) -> str:
     parts = [
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">""",
-        f"<title>{escape(record.entry)}: cost and error</title><style>{_STYLE}</style></head><body>",
+        '<meta http-equiv="Content-Security-Policy" '
+        """content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">""",
+        f"<title>{escape(record.entry)}: cost and error</title>",
+        f"<style>{_STYLE}</style></head><body>",
         f'<h1>{escape(record.entry)}</h1><p class="quiet">{"<br>".join(map(escape, remarks))}</p>',
         "<h2>Formulas</h2>",
         _formulas(layout),

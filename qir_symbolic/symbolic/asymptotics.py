@@ -57,7 +57,7 @@ class Growth:
         return made.poly
 
     def leading(self, p: Poly) -> Poly:
-        """A sum of monomials, each with coefficient 1, of which p is at most a constant multiple."""
+        """A sum of monomials with coefficient 1, of which p is at most a constant multiple."""
         shapes = {self._shape(monomial): 1 for monomial in self._dominant(self.smooth(p)).terms}
         return total(term(a) for a in shapes if not any(a != b and _absorbed(a, b) for b in shapes))
 

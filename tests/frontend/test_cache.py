@@ -24,7 +24,9 @@ def cost(path, **options):
 
 def test_edits_flags_and_corruption(cache, write):
     header = write("constexpr int cost = 3;", "cost.hpp")
-    path = write(kernel("Q_COST(T, cost + EXTRA + (__cplusplus > 201703L));", '#include "cost.hpp"'))
+    path = write(
+        kernel("Q_COST(T, cost + EXTRA + (__cplusplus > 201703L));", '#include "cost.hpp"')
+    )
     assert cost(path, define="EXTRA=0") == 4
     times = header.stat()
     header.write_text("constexpr int cost = 5;")
@@ -52,7 +54,15 @@ def test_a_changed_toolchain_gets_a_new_entry(cache, write, tmp_path, monkeypatc
 
 
 def test_two_processes_at_once(cache, write):
-    words = [sys.executable, "-m", "qir_symbolic", "evaluate", write(kernel("T(0);")), "--format", "json"]
+    words = [
+        sys.executable,
+        "-m",
+        "qir_symbolic",
+        "evaluate",
+        write(kernel("T(0);")),
+        "--format",
+        "json",
+    ]
     processes = [subprocess.Popen(words, stdout=subprocess.PIPE) for _ in range(2)]
     assert [json.loads(p.communicate()[0])["results"]["T"]["value"] for p in processes] == [1, 1]
 

@@ -26,15 +26,32 @@ def test_parameters_become_symbols(cli, write):
           Q_COST(T, 1000 * config.inner.rounds + (fast ? 0 : lambda * config.t()) + (mode == Mode::twice) + bits.size());
         }}"""
     )
-    given = {"wires_size": 2, "view_size": 3, "config_depth": 2, "config_width": 2, "config_taps_size": 4}
-    given |= {"config_inner_rounds": 5, "fast": 0, "lambda_": 0.5, "config_time": 0.5, "mode": 1, "bits_size": 30}
-    assert {s["name"] for s in cli("extract", path, "--format", "json").json["symbols"]} == given.keys()
+    given = {
+        "wires_size": 2,
+        "view_size": 3,
+        "config_depth": 2,
+        "config_width": 2,
+        "config_taps_size": 4,
+    }
+    given |= {
+        "config_inner_rounds": 5,
+        "fast": 0,
+        "lambda_": 0.5,
+        "config_time": 0.5,
+        "mode": 1,
+        "bits_size": 30,
+    }
+    assert {
+        s["name"] for s in cli("extract", path, "--format", "json").json["symbols"]
+    } == given.keys()
     for command in ("evaluate", "count"):
         assert cli(command, path, "--format", "json", **given).values["T"] == 5467.25
 
 
 def test_a_method_can_be_the_entry():
-    estimate = of("namespace a { struct B { int depth; void Q_FUNC run(int n) { Q_COST(T, depth * n); } }; }")
+    estimate = of(
+        "namespace a { struct B { int depth; void Q_FUNC run(int n) { Q_COST(T, depth * n); } }; }"
+    )
     assert (estimate.entry, estimate.evaluate(depth=3, n=4)["T"]) == ("a::B::run", 12)
 
 
@@ -88,7 +105,9 @@ def test_a_value_outside_the_assumptions_is_refused():
 )
 def test_checks_widen_the_assumptions(check, options):
     before = "#include <cassert>\nvoid validate(int k) { if (k < -2) abort(); }"
-    estimate = estimate_of(kernel(check + "for (int j = 0; j < k; j++) T(0);" + LOOP, before), **options)
+    estimate = estimate_of(
+        kernel(check + "for (int j = 0; j < k; j++) T(0);" + LOOP, before), **options
+    )
     assert "k >= -2" in estimate.assumptions and "k >= 1" not in estimate.assumptions
     assert estimate.evaluate(n=2, k=-2)["T"] == 10
 
@@ -97,7 +116,10 @@ def test_checks_narrow_them_too():
     source = kernel("assert(k <= n);\nfor (int i = k; i < n; i++) T(0);", "#include <cassert>")
     estimate = estimate_of(source)
     assert "n >= k" in estimate.assumptions and str(estimate.expr()) == "-k + n"
-    for attempt in (lambda: estimate.evaluate(n=1, k=2), lambda: estimate_of(source, values={"n": 1, "k": 2})):
+    for attempt in (
+        lambda: estimate.evaluate(n=1, k=2),
+        lambda: estimate_of(source, values={"n": 1, "k": 2}),
+    ):
         with pytest.raises(qir_symbolic.Error, match=r"source\.cpp:4:"):
             attempt()
 
@@ -113,20 +135,39 @@ def test_an_empty_loop_hides_an_undefined_body():
 
 
 def test_several_files_headers_and_flags(cli, write, tmp_path):
-    write("#pragma once\n#include <qadf/operations.hpp>\nvoid layer(int);\nconstexpr int scale = SCALE;", "inc/lib.hpp")
+    write(
+        "#pragma once\n#include <qadf/operations.hpp>\nvoid layer(int);\nconstexpr int scale = SCALE;",
+        "inc/lib.hpp",
+    )
     write('#pragma once\n#include <lib.hpp>\n#include "lib.hpp"', "src/local.hpp")
-    a = write('#include "local.hpp"\n#include "local.hpp"\nstatic int own() { return 1; }\nvoid Q_FUNC f(int n) { layer(n * scale + own()); }', "src/a.cpp")
-    b = write("#include <lib.hpp>\nstatic int own() { return 2; }\nvoid Q_FUNC layer(int m) { Q_COST(T, m * own()); }", "b.cpp")
+    a = write(
+        '#include "local.hpp"\n#include "local.hpp"\nstatic int own() { return 1; }\nvoid Q_FUNC f(int n) { layer(n * scale + own()); }',
+        "src/a.cpp",
+    )
+    b = write(
+        "#include <lib.hpp>\nstatic int own() { return 2; }\nvoid Q_FUNC layer(int m) { Q_COST(T, m * own()); }",
+        "b.cpp",
+    )
     flags = "-I", tmp_path / "inc", "-DSCALE=3", "--std", "c++17"
     for command in ("evaluate", "count"):
         assert cli(command, a, *flags, b, "--format", "json", n=2).values["T"] == 14
     assert "'layer' is declared but never defined" in cli("extract", a, *flags).err
     rows = [
-        {"directory": str(tmp_path), "file": "src/a.cpp", "command": "c++ -I inc '-DSCALE=(2 + 3)' -fplugin=x.so -o a.o -c src/a.cpp"},
-        {"directory": str(tmp_path), "file": str(b), "arguments": ["c++", "-isystem", "inc", "-D", "SCALE=0", "-std=gnu++20"]},
+        {
+            "directory": str(tmp_path),
+            "file": "src/a.cpp",
+            "command": "c++ -I inc '-DSCALE=(2 + 3)' -fplugin=x.so -o a.o -c src/a.cpp",
+        },
+        {
+            "directory": str(tmp_path),
+            "file": str(b),
+            "arguments": ["c++", "-isystem", "inc", "-D", "SCALE=0", "-std=gnu++20"],
+        },
     ]
     write(json.dumps(rows), "build/compile_commands.json")
-    assert cli("evaluate", a, b, "-p", tmp_path / "build", "--format", "json", n=2).values["T"] == 22
+    assert (
+        cli("evaluate", a, b, "-p", tmp_path / "build", "--format", "json", n=2).values["T"] == 22
+    )
     assert "more than one" in cli("extract", b, write(b.read_text(), "c.cpp"), *flags).err
 
 
@@ -178,7 +219,9 @@ void Q_FUNC f(int n) { for (int i = 0; i < n; i++) H(0), Toffoli(0, 1, 2), CR(0,
 
 @pytest.mark.parametrize("command", ["evaluate", "count"])
 def test_gates_can_be_replaced(cli, write, command):
-    found = cli(command, write(CUSTOM), "--format", "json", n=3, epsilon_H=0.125, epsilon_R=0.25).values
+    found = cli(
+        command, write(CUSTOM), "--format", "json", n=3, epsilon_H=0.125, epsilon_R=0.25
+    ).values
     assert found == {"T": 3 * (4 + 4 + 3), "error": 3 * (0.125 + 0.25)}
 
 
@@ -188,4 +231,9 @@ def test_a_replacement_cannot_be_ignored(cli, write):
 
 
 def test_a_metric_of_the_users_own():
-    assert of("void Q_FUNC f(int n) { Q_COST(queries, n + 1); }", metrics="queries").evaluate(n=2)["queries"] == 3
+    assert (
+        of("void Q_FUNC f(int n) { Q_COST(queries, n + 1); }", metrics="queries").evaluate(n=2)[
+            "queries"
+        ]
+        == 3
+    )

@@ -43,8 +43,21 @@ exit:
 
 def collapsed(body, type="i64", start="0", test="slt", step=1):
     cast = "sitofp" if type == "i64" else "fpext"
-    module = Module([LOOP.format(body=body.replace("; ", "\n  "), type=type, start=start, test=test, step=step, cast=cast)])
-    program = Program("f", Location("f"), [], [], [Parameter("n", "integer")], [], {}, undefined=lambda _: None)
+    module = Module(
+        [
+            LOOP.format(
+                body=body.replace("; ", "\n  "),
+                type=type,
+                start=start,
+                test=test,
+                step=step,
+                cast=cast,
+            )
+        ]
+    )
+    program = Program(
+        "f", Location("f"), [], [], [Parameter("n", "integer")], [], {}, undefined=lambda _: None
+    )
     found = extract(program, module, module, Options(frozenset({"T"}), False, MODELS[0]), [])
     result = finish("T", found.counts[Metric("T")], found, program.location)
     (n,) = result.formula.free
@@ -55,13 +68,37 @@ def collapsed(body, type="i64", start="0", test="slt", step=1):
     ("body", "options", "expected"),
     [
         ("%v.next = add nsw i64 %v, 3", {}, lambda n: 3 * n),
-        ("%v.next = fadd float %v, 0.25", {"type": "float", "start": "1.0"}, lambda n: 1 + Fraction(n, 4)),
-        ("%x = mul nsw i64 %i, %i; %v.next = add nsw i64 %v, %x", {}, lambda n: sum(i * i for i in range(n))),
-        ("%x = sitofp i64 %i to float; %v.next = fadd float %v, %x", {"type": "float", "start": "0.0"}, lambda n: sum(range(n))),
-        ("%c = icmp slt i64 %i, 5; %x = select i1 %c, i64 %i, i64 5; %v.next = add nsw i64 %v, %x", {}, lambda n: sum(min(i, 5) for i in range(n))),
+        (
+            "%v.next = fadd float %v, 0.25",
+            {"type": "float", "start": "1.0"},
+            lambda n: 1 + Fraction(n, 4),
+        ),
+        (
+            "%x = mul nsw i64 %i, %i; %v.next = add nsw i64 %v, %x",
+            {},
+            lambda n: sum(i * i for i in range(n)),
+        ),
+        (
+            "%x = sitofp i64 %i to float; %v.next = fadd float %v, %x",
+            {"type": "float", "start": "0.0"},
+            lambda n: sum(range(n)),
+        ),
+        (
+            "%c = icmp slt i64 %i, 5; %x = select i1 %c, i64 %i, i64 5; %v.next = add nsw i64 %v, %x",
+            {},
+            lambda n: sum(min(i, 5) for i in range(n)),
+        ),
         ("%x = shl i64 1, %i; %v.next = add nsw i64 %v, %x", {}, lambda n: 2**n - 1),
-        ("%x = mul nsw i64 %v, 3; %v.next = add nsw i64 %x, %i", {}, lambda n: sum(i * 3 ** (n - 1 - i) for i in range(n))),
-        ("%v.next = add nsw i64 %v, 1", {"test": "sle", "step": 4}, lambda n: len(range(0, n + 1, 4))),
+        (
+            "%x = mul nsw i64 %v, 3; %v.next = add nsw i64 %x, %i",
+            {},
+            lambda n: sum(i * 3 ** (n - 1 - i) for i in range(n)),
+        ),
+        (
+            "%v.next = add nsw i64 %v, 1",
+            {"test": "sle", "step": 4},
+            lambda n: len(range(0, n + 1, 4)),
+        ),
     ],
 )
 def test_accumulators_collapse(body, options, expected):
@@ -71,7 +108,9 @@ def test_accumulators_collapse(body, options, expected):
 
 
 def test_a_branch_on_a_measurement_takes_its_dearer_arm():
-    result, at = collapsed("%m = call i1 @qadf_measure(); %x = select i1 %m, i64 2, i64 7; %v.next = add nsw i64 %v, %x")
+    result, at = collapsed(
+        "%m = call i1 @qadf_measure(); %x = select i1 %m, i64 2, i64 7; %v.next = add nsw i64 %v, %x"
+    )
     assert (result.exact, at(10)) == (False, 70)
 
 

@@ -8,26 +8,37 @@ from tests.runs import estimate_of, kernel
 
 def test_a_tree_of_calls_over_a_vector():
     levels = "void f0(const std::vector<int>& w, int m) { for (int x : w) T(x); Q_COST(T, m); }"
-    levels += "".join(f"void f{i + 1}(const std::vector<int>& w, int m) {{ f{i}(w, m); f{i}(w, m + 2); }}" for i in range(40))
+    levels += "".join(
+        f"void f{i + 1}(const std::vector<int>& w, int m) {{ f{i}(w, m); f{i}(w, m + 2); }}"
+        for i in range(40)
+    )
     found = estimate_of(kernel("f40(std::vector<int>(n), k);", levels)).evaluate(n=3, k=5)
     assert found["T"] == 2**40 * (3 + 5 + 40)
 
 
 def test_a_chain_of_calls():
-    chain = "void f0(int m) { T(0); }" + "".join(f"void f{i + 1}(int m) {{ Q_COST(T, m); f{i}(m); }}\n" for i in range(600))
+    chain = "void f0(int m) { T(0); }" + "".join(
+        f"void f{i + 1}(int m) {{ Q_COST(T, m); f{i}(m); }}\n" for i in range(600)
+    )
     assert estimate_of(kernel("f600(n);", chain)).evaluate(n=2)["T"] == 1201
 
 
 def test_sixty_branches():
     body = "".join(f"if (n % {i + 2} == 0 || k > {i}) T(0); else CNOT(0, 1);\n" for i in range(60))
     hits = sum(12 % (i + 2) == 0 or i < 3 for i in range(60))
-    assert estimate_of(kernel(body)).evaluate(n=12, k=3) == {"T": hits, "CNOT": 60 - hits, "error": 0}
+    assert estimate_of(kernel(body)).evaluate(n=12, k=3) == {
+        "T": hits,
+        "CNOT": 60 - hits,
+        "error": 0,
+    }
 
 
 def test_sixty_early_returns_and_sixty_updates():
     returns = "".join(f"T(0); if (n == {i}) return;\n" for i in range(60))
     assert estimate_of(kernel(returns)).evaluate(n=17)["T"] == 18
-    updates = "long x = 1;" + "".join(f"if (n > {i}) x = 2 * x + k; else x = x + 1;\n" for i in range(60))
+    updates = "long x = 1;" + "".join(
+        f"if (n > {i}) x = 2 * x + k; else x = x + 1;\n" for i in range(60)
+    )
     expected = 1
     for i in range(60):
         expected = 2 * expected + 3 if i < 9 else expected + 1

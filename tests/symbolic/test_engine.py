@@ -47,22 +47,32 @@ def test_sums_and_bounds(seed):
             values = [eval(source, {"i": i, "n": n, "k": k}) for i in range(n)]
             assert evaluate(summed, {N: n, K: k}) == sum(values), source
             for side, end in ends.items():
-                assert end is None or all(side * (evaluate(end, {N: n, K: k}) - v) >= 0 for v in values), source
+                assert end is None or all(
+                    side * (evaluate(end, {N: n, K: k}) - v) >= 0 for v in values
+                ), source
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_first_trips_and_facts(seed):
     chance, solved = random.Random(seed), 0
     for _ in range(60):
-        test, other = (f"{text(chance, 2)} {chance.choice(['>', '==', '<='])} {text(chance, 1)}" for _ in range(2))
-        condition, value = as_condition(parse_formula(test, NAMES)), f"({other}) + {text(chance, 2)}"
+        test, other = (
+            f"{text(chance, 2)} {chance.choice(['>', '==', '<='])} {text(chance, 1)}"
+            for _ in range(2)
+        )
+        condition, value = (
+            as_condition(parse_formula(test, NAMES)),
+            f"({other}) + {text(chance, 2)}",
+        )
         refined = refine(parse_formula(value, NAMES), Facts().assume(condition))
         end = first_trip(condition, I, Facts())
         solved += end is not None
         for n, k in POINTS:
             hits = [i for i in range(130) if eval(test, {"i": i, "n": n, "k": k})]
             for i in hits[:3]:
-                assert evaluate(refined, {N: n, K: k, I: i}) == eval(value, {"i": i, "n": n, "k": k}), (test, value)
+                assert evaluate(refined, {N: n, K: k, I: i}) == eval(
+                    value, {"i": i, "n": n, "k": k}
+                ), (test, value)
             if end is not None:
                 reached = evaluate(logic.bracket(end.reached), {N: n, K: k})
                 first = evaluate(end.trip, {N: n, K: k}) if reached else math.inf
@@ -87,7 +97,9 @@ def test_edges_of_ceilings(formula, n, value):
     assert evaluate(parse_formula(formula, NAMES), {N: n}) == value
 
 
-@pytest.mark.parametrize("formula", ["n.real", "open('x')", "[n]", "lambda: 1", "'n'", "m", "n +", "(" * 500])
+@pytest.mark.parametrize(
+    "formula", ["n.real", "open('x')", "[n]", "lambda: 1", "'n'", "m", "n +", "(" * 500]
+)
 def test_the_parser_takes_only_formulas(formula):
     with pytest.raises(FormulaError):
         parse_formula(formula, NAMES)

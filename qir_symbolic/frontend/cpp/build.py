@@ -22,7 +22,10 @@ extern "C" void {entry}();
 int main() {{ qadf::entry::start(), {entry}(), qadf::entry::stop(); }}
 """
 # Before the kernel's own globals, which may declare epsilons.
-_EARLY = """namespace qadf::entry { void start_early(); static const int started = (start_early(), 0); }
+_EARLY = """namespace qadf::entry {
+void start_early();
+static const int started = (start_early(), 0);
+}
 #define main qadf_users_main
 """
 

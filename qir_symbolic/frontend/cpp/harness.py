@@ -176,7 +176,8 @@ class Harness:
             if element.get_canonical().kind == TypeKind.INT:
                 count = of.get_size() // 4
                 self.lines.append(
-                    f"QADF_RUNNING(std::copy_n(qadf::entry::elements<int>({count}, {label}), {count}, (int*){place});)"
+                    f"QADF_RUNNING(std::copy_n(qadf::entry::elements<int>({count}, {label}), "
+                    f"{count}, (int*){place});)"
                 )
         elif kind == TypeKind.RECORD and has_mark(of.get_declaration(), "qadf.epsilon"):
             emit("construct")

@@ -21,7 +21,8 @@ from qir_symbolic.frontend.cpp.libclang import cindex
 _ALWAYS = """algorithm cmath cstddef cstdio cstdlib cstring initializer_list new stdexcept string
     type_traits utility vector""".split()  # noqa: SIM905
 # Headers that are slow to read. The rest are not worth an entry of their own.
-_SLOW = """bitset chrono complex deque filesystem format fstream functional iomanip iostream list map
+_SLOW = """bitset chrono complex deque filesystem format fstream functional iomanip
+iostream list map
     memory queue random ranges regex set sstream unordered_map unordered_set""".split()  # noqa: SIM905
 _MOST_ENTRIES = 16
 _FOR_SERIALISATION = 0x10

@@ -108,7 +108,10 @@ def _rewrite(sources: list[Source], request: Request, scratch: Path) -> Prepared
         body = _macros(source.flags) + rewrite.flatten(unit, marks) + (tail if mine else "")
         site_header = "#include <qadf/epsilons.hpp>\n" if marks and not annotated else ""
         for number, purpose in enumerate(("cost", "error"), 1):
-            title = f"// The {purpose} source of {source.stem!a}: epsilons are inputs, and gates add to counters."
+            title = (
+                f"// The {purpose} source of {source.stem!a}: "
+                "epsilons are inputs, and gates add to counters."
+            )
             source.rewritten[purpose] = (
                 f"{title}\n#define QADF_ANALYSIS {number}\n{site_header}{body}"
             )
@@ -119,9 +122,20 @@ def _rewrite(sources: list[Source], request: Request, scratch: Path) -> Prepared
         running = rewrite.flatten(unit, counters + marks, paste_ours=False)
         source.rewritten["run"] = site_header + running + (call if mine else "")
     program = Program(
-        entry.name, at, [], [], harness.parameters, found.epsilons, texts, sites=sites,
-        limited=limited, dropped=found.dropped, data=harness.data, unsized=harness.unsized, opaque=harness.opaque,
-    )  # fmt: skip
+        entry.name,
+        at,
+        [],
+        [],
+        harness.parameters,
+        found.epsilons,
+        texts,
+        sites=sites,
+        limited=limited,
+        dropped=found.dropped,
+        data=harness.data,
+        unsized=harness.unsized,
+        opaque=harness.opaque,
+    )
     return Prepared(sources, program, texts, found.declared)
 
 

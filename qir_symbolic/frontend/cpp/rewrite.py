@@ -104,7 +104,7 @@ def limited_loops(found: Findings) -> tuple[list[Edit], dict[Location | None, Lo
 
 
 def marked_calls(found: Findings) -> tuple[list[Edit], list[tuple[str, Location]]]:
-    """Number the calls that may lead to an epsilon. An unmarked call shares its caller's context."""
+    """Number the calls that may lead to an epsilon. Others share their caller's context."""
     edits: list[Edit] = []
     sites: list[tuple[str, Location]] = []
     seen: set[tuple[str, int]] = set()
