@@ -16,8 +16,9 @@ from qir_symbolic import limits
 from qir_symbolic.errors import LimitError
 from qir_symbolic.export.llvm import BIT, DOUBLE, LONG, Emitter, is_numeric, real
 from qir_symbolic.symbolic.evaluate import Evaluator, UndefinedError
+from qir_symbolic.symbolic.naming import unclipped
 from qir_symbolic.symbolic.reals import rational
-from qir_symbolic.symbolic.terms import Atom, Poly, whole
+from qir_symbolic.symbolic.terms import OPEN, Atom, Poly, whole
 
 Floats = NDArray[np.float64]
 _MOST_TRIPS = 2.0**22
@@ -54,7 +55,10 @@ class Batch:
         e.known |= {x: e.b.load(e.b.gep(row.args[0], [LONG(i)])) for i, x in enumerate(self.inputs)}
         if relaxed:
             e.rounding = lambda atom, x, value: _relaxed(e, atom, x, value)
-        results = [e.poly(formula) for formula in self.formulas]
+        # Terms that cancel would send every row with a large n to the slow, exact evaluator.
+        closed = not any(p.flags & OPEN for p in self.formulas)
+        formulas = unclipped(self.formulas) if self.checked and closed else self.formulas
+        results = [e.poly(formula) for formula in formulas]
         finished = e.b.fcmp_ordered(">", e.b.load(e.trips_left), real(0))
         for i, value in enumerate(results):
             value = e.defined(e.b.select(finished, value, real(math.nan)))
