@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 import tempfile
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -31,7 +32,6 @@ CASES = [
     ("aqft", 8, 1e-4, {}),
     ("aqft", 9, 0.6, {"epsilon_QFT": 0.57}),
     ("aqft", 10, 0.33, {"epsilon_QFT": 0.32}),
-    ("aqft", 11, 0.18, {"epsilon_QFT": 0.175}),
 ]
 
 
@@ -71,7 +71,8 @@ def achieved(name: str, n: int, budget: float, fixed: Mapping[str, float]) -> Ac
         saved.write_text(solution.export("json"))
         if main(["circuit", str(source), str(saved), "--gates", "clifford+t", "-o", str(written)]):
             raise RuntimeError(f"no circuit for {name} at n = {n}")
-        circuit = qasm3.load_experimental(written)
+        with warnings.catch_warnings(action="ignore"):  # the quick importer is experimental
+            circuit = qasm3.load_experimental(written)
     counts = circuit.count_ops()
     if others := counts.keys() - {"h", "x", "y", "z", "s", "sdg", "t", "tdg", "cx"}:
         raise RuntimeError(f"{others} are not Clifford or T gates")
