@@ -45,16 +45,13 @@ FORMATS = {
 }
 
 
-class _CMakeDir(argparse.Action):
+class _Folder(argparse.Action):
+    """Prints one of our folders: inside the package once installed, beside it in a checkout."""
+
     def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> NoReturn:
         package = Path(__file__).resolve().parents[1]
-        print(
-            next(
-                folder
-                for folder in (package / "cmake", package.parent / "cmake")
-                if folder.is_dir()
-            )
-        )
+        inside = package / self.const
+        print(inside if inside.is_dir() else package.parent / self.const)
         parser.exit()
 
 
@@ -265,9 +262,10 @@ def parse(words: Sequence[str] | None) -> argparse.Namespace:
         **style,
     )
     parser.add_argument("--version", action="version", version=f"qir-symbolic {__version__}")
-    parser.add_argument(
-        "--cmake-dir", action=_CMakeDir, nargs=0, help="print the value for CMake's QirSymbolic_DIR"
-    )
+    for name, job in (("cmake", "CMake's QirSymbolic_DIR"), ("include", "the headers' folder")):
+        parser.add_argument(
+            f"--{name}-dir", action=_Folder, nargs=0, const=name, help=f"print {job}"
+        )
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for command, job in _JOBS.items():
         own = commands.add_parser(

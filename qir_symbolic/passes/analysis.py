@@ -80,6 +80,7 @@ class Analysis:
         self.graph = CallGraph(module, program.undefined)
         self.statics = Statics(module, self.graph)
         self.slicer = Slicer(module)
+        self.idle: set[str] = set()  # parameters on which nothing depends
         self._shapes: dict[Function, Shape] = {}
         self.symbol_for: Callable[[Parameter], Poly]
         self.inputs: dict[tuple[object, ...], Parameter] = {}  # scalars read from streams

@@ -13,6 +13,7 @@ from qir_symbolic.ir.module import Module
 from qir_symbolic.passes import contexts, tally
 from qir_symbolic.passes.analysis import Analysis, Options
 from qir_symbolic.passes.assumptions import Domain, parse_assumption, plain_symbol, requirements
+from qir_symbolic.passes.instructions import execute
 from qir_symbolic.passes.memory import Heap
 from qir_symbolic.passes.state import State
 from qir_symbolic.passes.summaries import Summaries
@@ -69,13 +70,28 @@ def _follow(
     for name in [*analysis.graph.constructors, ENTRY]:
         function = module.function(name)
         assert function is not None
-        after, more = Frame(analysis, function, heap).run([], state)
+        frame = Frame(analysis, function, heap)
+        after, more = frame.run([], state)
         tally.add_all(counts, more)
         if after is None:
             counts[Check("{} returns", program.location)] = ZERO + 1
             break
         state = after.state
+        if name == ENTRY:
+            analysis.idle = _idle(frame, state)
     return analysis, counts
+
+
+def _idle(entry: Frame, state: State) -> set[str]:
+    """The parameters that reach no branch and no counter, such as a qubit's number."""
+    dead = (
+        made
+        for made in entry.function.instructions
+        if made.op == "load" and made.type.kind == "int" and made not in entry.shape.slice.live
+        if made.operands[0].value in entry.env
+    )
+    values = (execute(entry, made, state) for made in dead)
+    return {v.atom.data[0] for v in values if v and v.atom and v.atom.op == "symbol"}
 
 
 def _survey(
@@ -132,7 +148,12 @@ def extract(
     for key, amount in both.items():
         if isinstance(key, Refusal) and fold(amount).terms:
             raise key.error()
-    found.assumptions = found.domain.assumptions()
+    idle = set.intersection(*(analysis.idle for analysis in found.analyses))
+    idle -= {x.data[0] for a in (*stated, *asserted) for x in a.holds.free}
+    idle -= {x.data[0] for amount in both.values() for x in amount.free if x.op == "symbol"}
+    found.assumptions = [
+        a for a in found.domain.assumptions() if not any(x.data[0] in idle for x in a.holds.free)
+    ]
     plain = Substitution(
         {a.atom: x.poly for x, a in found.domain.images.items() if a.atom is not None}
     )

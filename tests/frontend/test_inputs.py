@@ -237,3 +237,11 @@ def test_a_metric_of_the_users_own():
         ]
         == 3
     )
+
+
+def test_only_parameters_that_can_matter_are_assumed_about():
+    estimate = of(
+        "void Q_FUNC f(int wire, int n, int k) { H(wire); if (k < 1) T(wire); Q_COST(T, n); }"
+    )
+    assert estimate.assumptions == ("n >= 1", "k >= 1")
+    assert estimate.evaluate(wire=0, n=3)["T"] == 3

@@ -1,0 +1,44 @@
+"""The manual's kernels, commands and Python run, and print what it shows."""
+
+import re
+import shlex
+
+import pytest
+
+from tests.runs import ROOT
+
+PAGES = ["README.md", "docs/tutorial.md", "docs/annotations.md", "docs/python.md"]
+NUMBER = re.compile(r"\d[\d.]*(?:e[-+]?\d+)?")
+
+
+def parts(text):
+    """The words, and the numbers. The search's effort and last digits vary with the machine."""
+    text = re.sub(r"[\d,]+ evaluations|within [\d.]+%", "", text)
+    return NUMBER.sub("#", text).split(), [float(n.rstrip(".")) for n in NUMBER.findall(text)]
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_page(cli, monkeypatch, tmp_path, page):
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(
+        r"^```(cpp|console|python)\n(.*?)^```", (ROOT / page).read_text(), re.M | re.S
+    )
+    assert blocks
+    for language, text in blocks:
+        if language == "cpp":
+            (tmp_path / text.split()[1]).write_text(text)
+        elif language == "python":
+            exec(text, {})
+        for command in text.split("$ qir-symbolic ")[1:]:
+            line, _, shown = command.partition("\n")
+            done = cli(*shlex.split(line))
+            assert done.status == 0, done.err
+            (words, numbers), (expected_words, expected) = parts(done.out), parts(shown)
+            assert words == expected_words
+            assert numbers == pytest.approx(expected, rel=2e-2 if "optimize" in line else 1e-4)
+
+
+def test_links_lead_to_files():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), (page, target)
