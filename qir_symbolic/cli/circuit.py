@@ -9,9 +9,14 @@ from qir_symbolic import counting, files
 from qir_symbolic.circuit.make import Job, lines
 from qir_symbolic.cli import output
 from qir_symbolic.cli.inputs import Inputs
+from qir_symbolic.errors import UsageError
 
 
 def run(options: Namespace) -> None:
+    if not options.max_gates >= 0:  # true of NaN too
+        raise UsageError(
+            f"--max-gates cannot be {options.max_gates:g}", remedy="give a number such as 1e8"
+        )
     inputs = Inputs(options)
     budget = inputs.one_budget()
     inputs.take_solution(epsilons=budget is None)

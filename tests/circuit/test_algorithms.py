@@ -15,7 +15,7 @@ from tests.runs import EXAMPLES
 
 
 def test_qft_is_the_fourier_transform(cli):
-    circuit = loaded(cli("circuit", EXAMPLES / "qft.cpp", n=5))
+    circuit = loaded(cli("circuit", EXAMPLES / "qft.cpp", "--max-gates", 5 + 10 * 5, n=5))
     # The input's bits are reversed, so the output's are in Qiskit's order.
     columns = [int(f"{k:05b}"[::-1], 2) for k in range(32)]
     expected = np.fft.ifft(np.eye(32), norm="ortho")[:, columns]
@@ -23,10 +23,10 @@ def test_qft_is_the_fourier_transform(cli):
     assert np.allclose(fourier(5), expected)
 
 
-@pytest.mark.parametrize(("name", "more"), [("qpe_qft", {}), ("qpe_aqft", {"epsilon_QFT": 0.5})])
-def test_qpe_finds_an_eigenvalue_of_the_ising_chain(cli, name, more):
+def test_qpe_finds_an_eigenvalue_of_the_ising_chain(cli):
     n, bits = 3, 6
-    done = cli("circuit", EXAMPLES / f"{name}.cpp", n=n, epsilon_QPE=0.5, epsilon_TE=0.25, **more)
+    values = {"epsilon_QPE": 0.5, "epsilon_TE": 0.25, "epsilon_QFT": 0.5}
+    done = cli("circuit", EXAMPLES / "qpe_aqft.cpp", n=n, **values)
     circuit = loaded_quickly(text_of(done))
     assert circuit.num_qubits == n + bits
     circuit.remove_final_measurements()

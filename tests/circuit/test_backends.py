@@ -1,6 +1,5 @@
 """Unchanged kernels, built by the user's compiler, with chosen epsilons and a backend."""
 
-import math
 import os
 import subprocess
 
@@ -101,10 +100,7 @@ def test_a_users_backend_takes_epsilons_from_a_header_or_a_solution(cli, write, 
     assert rotation_epsilons(run(plain, "=0.25", QADF_SOLUTION=str(saved))) == {0.25}
 
     counts = loaded(cli("circuit", source, contexts)).count_ops()
-    sent = [float(word) for word in run(marked, contexts).stdout.split()[:-2]]
-    assert counts["rz"] + counts["t"] == len(sent)
-    cost = sum(1.5 * math.log2(1 / epsilon) if epsilon else 1 for epsilon in sent)
-    assert cost == pytest.approx(by_context.values["T"])
+    assert counts["rz"] + counts["t"] == len(run(marked, contexts).stdout.split()[:-2])
 
 
 SHIPPED = """

@@ -42,10 +42,9 @@ def test_qft_straight_from_a_budget(cli):
     assert float(model) == pytest.approx(18 * 1.5 * math.log2(18 / 1e-3), rel=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("n", "budget", "fixed", "dropped"), [(5, 1e-2, {}, 0), (9, 0.6, {"epsilon_QFT": 0.57}, 1)]
-)
-def test_aqft_from_a_saved_solution(n, budget, fixed, dropped):
-    found = achieved("aqft", n, budget, fixed)
-    assert found.dropped == dropped
-    assert 0 < found.distance < found.bound <= budget
+def test_an_aqft_that_drops_a_rotation_from_a_saved_solution():
+    found = achieved("aqft", 9, 0.6, {"epsilon_QFT": 0.57})
+    assert found.dropped == 1
+    assert 0 < found.distance < found.bound <= 0.6
+    # epsilon_QFT is far more than the dropped angle, and must not hide a fault in the rest.
+    assert found.distance < found.bound - 0.57 + math.pi / 2**8

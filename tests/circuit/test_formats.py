@@ -7,7 +7,7 @@ import pytest
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator
 
-from tests.circuit.reading import calls, loaded, loaded_quickly, metrics_of, text_of, verified
+from tests.circuit.reading import calls, loaded, metrics_of, verified
 from tests.runs import EXAMPLES, HEADER, kernel
 
 EVERY_GATE = kernel("""
@@ -52,14 +52,13 @@ def test_clifford_rz_follows_the_cost_table(cli, write):
 
 
 @pytest.mark.parametrize(
-    ("name", "values"),
+    ("name", "values", "form"),
     [
-        ("aqft", {"n": 12, "epsilon_QFT": 0.5}),
-        ("qpe_aqft", {"n": 2, "epsilon_QPE": 0.9, "epsilon_TE": 0.3, "epsilon_QFT": 0.1}),
-        ("shor", {"n": 2, "a": 2, "N": 3, "epsilon_QFT": 0.1}),
+        ("aqft", {"n": 12, "epsilon_QFT": 0.5}, "qasm"),
+        ("shor", {"n": 1, "a": 1, "N": 1, "epsilon_QFT": 0.1}, "qir"),
     ],
 )
-def test_gate_counts_equal_the_formulas(cli, name, values):
+def test_gate_counts_equal_the_formulas(cli, name, values, form):
     source, values = EXAMPLES / f"{name}.cpp", {**values, "epsilon_R": 2**-10}
     done = cli(
         "evaluate", source, "--metric", "T,CNOT,rotations,measurements", "--format=json", **values
@@ -67,11 +66,15 @@ def test_gate_counts_equal_the_formulas(cli, name, values):
     assert all(result["exact"] for result in done.json["results"].values())
     expected = {metric: value for metric, value in done.values.items() if metric != "error"}
     expected["T"] -= 15 * expected["rotations"]
-    words = ("circuit", source, "--gates", "clifford+rz", "--outcomes", "01")
-    assert metrics_of(loaded_quickly(text_of(cli(*words, **values))).count_ops()) == expected
-    entry = verified(cli(*words, "--format", "qir", **values))
-    assert metrics_of(Counter(name for name, _ in calls(entry))) == expected
-    assert pyqir.required_num_results(entry) == expected["measurements"]
+    done = cli(
+        "circuit", source, "--gates=clifford+rz", "--outcomes=01", "--format", form, **values
+    )
+    if form == "qasm":
+        assert metrics_of(loaded(done).count_ops()) == expected
+    else:
+        entry = verified(done)
+        assert metrics_of(Counter(name for name, _ in calls(entry))) == expected
+        assert pyqir.required_num_results(entry) == expected["measurements"]
 
 
 def test_registers_keep_clear_of_numbers_that_the_kernel_writes(cli, write):

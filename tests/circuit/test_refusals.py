@@ -1,7 +1,13 @@
 """What `circuit` will not write: too much, a guess, or nonsense."""
 
+import math
+import struct
+
 import pytest
 
+from qir_symbolic.circuit.gates import KINDS, Recording
+from qir_symbolic.errors import Error
+from qir_symbolic.frontend.running import Report
 from tests.circuit.reading import loaded
 from tests.runs import EXAMPLES, HEADER, kernel
 
@@ -19,9 +25,15 @@ def test_a_circuit_past_the_limit_is_refused_from_its_formula(cli, tmp_path):
 
 
 def test_the_limit_is_exact(cli):
-    words = ("circuit", EXAMPLES / "qft.cpp", "--gates", "clifford+rz", "--max-gates")
-    assert loaded(cli(*words, 18, n=3)).size() == 18
-    assert "past the limit of 17" in refusal(cli(*words, 17, n=3))
+    done = cli("circuit", EXAMPLES / "qft.cpp", "--max-gates", 54, n=5)
+    assert "55 elementary gates, past the limit of 54" in refusal(done)
+
+
+@pytest.mark.parametrize("limit", ["nan", "-1"])
+def test_a_limit_that_is_no_size(cli, limit):
+    done = cli("circuit", EXAMPLES / "qft.cpp", f"--max-gates={limit}", n=5)
+    assert done.status == 2
+    assert "--max-gates cannot be" in done.err
 
 
 def test_a_program_without_a_formula_is_stopped_at_the_limit(cli, write):
@@ -62,13 +74,25 @@ def test_given_outcomes_choose_the_path(cli, write):
     ("body", "message"),
     [
         ("Q_COST(T, 4);", "kernel.cpp:4:1: error: a black box has no gates"),
-        ("qadf::controlled(q[0], [&] { X(q[0]); });", "the same qubit twice"),
-        ("Rz(q[0], std::log(0.0));", "has the angle -inf"),
         ("qadf::Register r(2); H(r[2]);", "index 2 is outside a register of size 2"),
     ],
 )
 def test_gates_that_cannot_be_written(cli, write, body, message):
     assert message in refusal(cli("circuit", write(kernel(body))))
+
+
+@pytest.mark.parametrize(
+    ("kind", "qubits", "angle", "message"),
+    [
+        ("CNOT", (1, 1, -1), 0, "the same qubit twice"),
+        ("H", (-2, -1, -1), 0, "a negative qubit number"),
+        ("Rz", (0, -1, -1), math.inf, "has the angle inf"),
+    ],
+)
+def test_recorded_gates_are_checked(write, kind, qubits, angle, message):
+    path = write(struct.pack("=4i2d", list(KINDS).index(kind), *qubits, angle, 0.1), "gates")
+    with pytest.raises(Error, match=message):
+        Recording(path, Report(), [], lambda _: None)
 
 
 def test_a_gate_defined_by_measurement_is_not_written_beside_its_measurement(cli, write):
