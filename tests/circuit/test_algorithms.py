@@ -49,6 +49,7 @@ def test_shor_finds_the_order_of_7_modulo_15(cli):
     done = cli("circuit", EXAMPLES / "shor.cpp", "--outcomes", outcomes, **values)
     circuit = loaded_quickly(text_of(done))
     assert circuit.num_qubits == 11
+    assert f"the one path on which the measurements read {outcomes}" in done.err
     simulator = AerSimulator(method="statevector", max_parallel_threads=1)
     state, chances = Statevector.from_int(0, 2**11), []
     part = circuit.copy_empty_like()

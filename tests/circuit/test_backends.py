@@ -104,8 +104,10 @@ def test_a_users_backend_takes_epsilons_from_a_header_or_a_solution(cli, write, 
 
 
 SHIPPED = """
+#define QADF_CUSTOM_Y
 #include <qadf/backends.hpp>
 #include "adder.cpp"
+void qadf::custom::Y(int q) { ::Measure(q); }
 int main(int, char** words) try {
   int q[] = {0, 1, 2, 3, 4};
   const std::string job = words[1];
@@ -121,6 +123,8 @@ int main(int, char** words) try {
   }
   qadf::QasmBackend out(stdout, 6, job == "guess" ? nullptr : +[](int) { return true; });
   const qadf::UseBackend use(out, job == "unsaid" ? -1 : 5);
+  if (job == "whole") Y(q[0]);
+  if (job == "index") H(qadf::Qubits(q, 2)[2]);
   add(q, 2);
   if (Measure(q[0])) Reset(q[0]);
 } catch (const qadf::Error& error) {
@@ -140,3 +144,5 @@ def test_the_counting_and_openqasm_backends(write, tmp_path):
             assert after[a + 4 * ((a + b) % 8)] == pytest.approx(1)
     assert "a measurement needs an outcome" in run(program, "guess").stderr
     assert "a register could take a qubit number" in run(program, "unsaid").stderr
+    assert "defined with a measurement cannot be sent whole" in run(program, "whole").stderr
+    assert "index 2 is outside a register of size 2" in run(program, "index").stderr

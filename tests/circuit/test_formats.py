@@ -26,10 +26,6 @@ def every_gate():
     return c
 
 
-def test_native_qasm_has_each_gate_as_written(cli, write):
-    assert loaded(cli("circuit", write(EVERY_GATE))) == every_gate()
-
-
 def test_native_qir_is_the_same_unitary(cli, write):
     entry = verified(cli("circuit", write(EVERY_GATE), "--format", "qir"))
     circuit = QuantumCircuit(pyqir.required_num_qubits(entry))

@@ -165,7 +165,7 @@ def test_count_and_circuit_agree_with_those_formulas(cli, write):
     [
         ("extract", "adjoint(body)", "Measure", "measurement"),
         ("extract", "within(body, [] {})", "Measure", "measurement"),
-        ("count", "controlled(q[1], body)", "Measure", "measurement"),
+        ("extract", "controlled(q[1], body)", "Measure", "measurement"),
         ("circuit", "adjoint(body)", "Reset", "reset"),
     ],
 )

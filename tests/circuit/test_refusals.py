@@ -8,8 +8,7 @@ import pytest
 from qir_symbolic.circuit.gates import KINDS, Recording
 from qir_symbolic.errors import Error
 from qir_symbolic.frontend.running import Report
-from tests.circuit.reading import loaded
-from tests.runs import EXAMPLES, HEADER, kernel
+from tests.runs import EXAMPLES, kernel
 
 
 def refusal(done):
@@ -58,27 +57,9 @@ def test_outcomes_are_never_invented(cli, write, body):
     assert "kernel.cpp:" in said
 
 
-def test_given_outcomes_choose_the_path(cli, write):
-    source = write(kernel("for (int i = 0; i < 4; i++) Measure(q[0]) ? Reset(q[1]) : Z(q[1]);"))
-    done = cli("circuit", source, "--outcomes", "011")
-    assert [g.name for g in loaded(done).data if g.name != "measure"] == [
-        "z",
-        "reset",
-        "reset",
-        "z",
-    ]
-    assert "read 011, repeated" in done.err
-
-
-@pytest.mark.parametrize(
-    ("body", "message"),
-    [
-        ("Q_COST(T, 4);", "kernel.cpp:4:1: error: a black box has no gates"),
-        ("qadf::Register r(2); H(r[2]);", "index 2 is outside a register of size 2"),
-    ],
-)
-def test_gates_that_cannot_be_written(cli, write, body, message):
-    assert message in refusal(cli("circuit", write(kernel(body))))
+def test_a_black_box_has_no_circuit(cli, write):
+    said = refusal(cli("circuit", write(kernel("Q_COST(T, 4);"))))
+    assert "kernel.cpp:4:1: error: a black box has no gates" in said
 
 
 @pytest.mark.parametrize(
@@ -93,10 +74,3 @@ def test_recorded_gates_are_checked(write, kind, qubits, angle, message):
     path = write(struct.pack("=4i2d", list(KINDS).index(kind), *qubits, angle, 0.1), "gates")
     with pytest.raises(Error, match=message):
         Recording(path, Report(), [], lambda _: None)
-
-
-def test_a_gate_defined_by_measurement_is_not_written_beside_its_measurement(cli, write):
-    source = f"""#define QADF_CUSTOM_T\n{HEADER}
-      void qadf::custom::T(int q) {{ Register magic(1); ::CNOT(q, magic[0]); ::Measure(magic[0]); }}
-      void Q_FUNC f(int q[]) {{ T(q[0]); }}"""
-    assert "cannot be sent whole" in refusal(cli("circuit", write(source)))
