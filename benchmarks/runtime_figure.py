@@ -8,6 +8,7 @@ import math
 import time
 import timeit
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from matplotlib import rc_context
@@ -22,6 +23,7 @@ LARGEST_COUNTED = 32
 # At Shor's budget, phase estimation has 10^9 rotations already at n = 16.
 BUDGETS = {"qpe_aqft": 0.1, "shor": 5e-3}
 _ROWS = 20_000
+_REPEATS = 100
 
 
 @dataclass(frozen=True)
@@ -32,10 +34,12 @@ class Point:
     counting: float
 
 
-def formula_seconds(estimate: qir_symbolic.Estimate, values: dict[str, float]) -> float:
-    columns = {name: np.full(_ROWS, float(value)) for name, value in values.items()}
-    timer = timeit.Timer(lambda: estimate.evaluate(columns), timer=time.thread_time)
-    return min(timer.repeat(10, 1)) / _ROWS
+def formula_seconds(estimate: qir_symbolic.Estimate, points: list[dict[str, float]]) -> list[float]:
+    """The points take turns, so that a busy spell slows them all alike."""
+    batches = [{name: np.full(_ROWS, float(x)) for name, x in point.items()} for point in points]
+    timers = [timeit.Timer(partial(estimate.evaluate, b), timer=time.thread_time) for b in batches]
+    rounds = [[timer.timeit(1) / _ROWS for timer in timers] for _ in range(_REPEATS)]
+    return list(map(min, zip(*rounds, strict=True)))
 
 
 def counting_seconds(program: str, values: dict[str, float], expected: dict[str, float]) -> float:
@@ -52,14 +56,14 @@ def series(program: str) -> list[Point]:
     estimate = qir_symbolic.extract(EXAMPLES / f"{program}.cpp")
     gates = qir_symbolic.extract(EXAMPLES / f"{program}.cpp", metrics="rotations")
     points: list[Point] = []
-    for n in SIZES:
-        values = {"n": n, **estimate.optimize(n=n, max_error=BUDGETS[program]).values}
+    chosen = [{"n": n, **estimate.optimize(n=n, max_error=BUDGETS[program]).values} for n in SIZES]
+    for n, values, formula in zip(SIZES, chosen, formula_seconds(estimate, chosen), strict=True):
         rotations = gates.evaluate(values)["rotations"]
         if n <= LARGEST_COUNTED:
             counting = counting_seconds(program, values, estimate.evaluate(values))
         else:  # at the time per rotation of the largest run
             counting = points[-1].counting * rotations / points[-1].rotations
-        points.append(Point(n, rotations, formula_seconds(estimate, values), counting))
+        points.append(Point(n, rotations, formula, counting))
     return points
 
 

@@ -48,3 +48,12 @@ def test_arrays_broadcast_and_are_checked():
     for bad in ({"n": [3, 0]}, {"n": [1.5]}, {"epsilon_R": [0.1, 2]}, {"n": [1, float("nan")]}):
         with pytest.raises(qir_symbolic.Error):
             qft.evaluate({"n": 3, "epsilon_R": POINT["epsilon_R"]} | bad)
+
+
+@pytest.mark.parametrize("name", ["aqft", "shor"])
+def test_a_large_n_stays_in_compiled_code(monkeypatch, name):
+    found = qir_symbolic.extract(EXAMPLES / f"{name}.cpp")
+    epsilons = {"epsilon_R": 1e-9, "epsilon_QFT": 1e-3}
+    monkeypatch.delattr("qir_symbolic.native.Batch._exactly")
+    expected = found.evaluate(epsilons, n=2**30)["T"]
+    assert found.evaluate(epsilons, n=[2**30])["T"][0] == pytest.approx(expected, rel=1e-12)
