@@ -30,6 +30,10 @@ class OutOfStepsError(Exception):
     """An attempt that is allowed only so much work has used it up."""
 
 
+class ManyCalleesError(Exception):
+    """A call in a loop may reach so many functions that running the loop is likely quicker."""
+
+
 @dataclass(frozen=True)
 class Options:
     metrics: frozenset[str]
@@ -80,6 +84,7 @@ class Analysis:
         self.graph = CallGraph(module, program.undefined)
         self.statics = Statics(module, self.graph)
         self.slicer = Slicer(module)
+        self.could_unroll = False  # whether a loop is ready to catch ManyCalleesError
         self.idle: set[str] = set()  # parameters on which nothing depends
         self._shapes: dict[Function, Shape] = {}
         self.symbol_for: Callable[[Parameter], Poly]

@@ -9,7 +9,7 @@ from qir_symbolic import limits
 from qir_symbolic.errors import LimitError
 from qir_symbolic.ir.model import Function, Instruction
 from qir_symbolic.passes import externals, intrinsics, opaque
-from qir_symbolic.passes.analysis import OutOfStepsError
+from qir_symbolic.passes.analysis import ManyCalleesError, OutOfStepsError
 from qir_symbolic.passes.instructions import anything
 from qir_symbolic.passes.mathematics import mathematical
 from qir_symbolic.passes.pointers import new_object, targets
@@ -40,6 +40,8 @@ def call(frame: Frame, made: Instruction, state: State) -> Poly | None:
         frame.value(o) if live else ZERO for o, live in zip(made.operands[1:], used, strict=False)
     ]
     found = [t for t in targets(frame.value(made.operands[0])) if not t.is_null]
+    if len(found) > limits.CALLEES and frame.analysis.could_unroll:
+        raise ManyCalleesError
     found = [t for t in found if state.facts.decide(t.guard) is not FALSE]
     edges, rest = [], state
     for target in found:

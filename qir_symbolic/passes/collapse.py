@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from qir_symbolic import limits
 from qir_symbolic.errors import LimitError
 from qir_symbolic.ir.flow import Loop
-from qir_symbolic.passes.analysis import Remark
+from qir_symbolic.passes.analysis import ManyCalleesError, Remark
 from qir_symbolic.passes.carried import Carried
 from qir_symbolic.passes.state import Edge, join
 from qir_symbolic.passes.tally import Metric, Tally, has_costs, has_refusals
@@ -45,16 +45,13 @@ def collapse(frame: Frame, loop: Loop, entry: Edge) -> list[Edge]:
         )
         steps = 0
         if outcome is None:
-            scratch = set(heap.scratch.objects)
             try:
-                outcome = _summarise(frame, loop, entry)
-            finally:
-                heap.scratch.objects &= scratch
-            steps = (
-                limits.UNROLLED_STEPS
-                if outcome is None
-                else _worth_unrolling(outcome, heap.guesses > guesses)
-            )
+                outcome, steps = _attempt(frame, loop, entry, could_unroll=True)
+            except ManyCalleesError:
+                heap.lost, heap.guesses = set(lost), guesses
+                outcome = unroll(frame, loop, entry, None, limits.LIBRARY_STEPS, False)
+                if outcome is None:
+                    outcome, steps = _attempt(frame, loop, entry, could_unroll=False)
         if steps:
             lost, heap.lost = heap.lost, lost
             guesses, heap.guesses = heap.guesses, guesses
@@ -85,6 +82,23 @@ def collapse(frame: Frame, loop: Loop, entry: Edge) -> list[Edge]:
     for edge in outcome.exits:
         edge.state.path = entry.state.path + edge.state.path
     return outcome.exits
+
+
+def _attempt(
+    frame: Frame, loop: Loop, entry: Edge, could_unroll: bool
+) -> tuple[Outcome | None, int]:
+    """The loop's summary, and how many steps to spend on running it instead."""
+    analysis, heap = frame.analysis, frame.heap
+    scratch, guesses = set(heap.scratch.objects), heap.guesses
+    outer, analysis.could_unroll = analysis.could_unroll, could_unroll
+    try:
+        outcome = _summarise(frame, loop, entry)
+    finally:
+        heap.scratch.objects &= scratch
+        analysis.could_unroll = outer
+    if outcome is None:
+        return None, limits.UNROLLED_STEPS
+    return outcome, _worth_unrolling(outcome, heap.guesses > guesses)
 
 
 def _runs_last(frame: Frame, loop: Loop) -> int:

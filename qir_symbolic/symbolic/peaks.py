@@ -9,9 +9,9 @@ from qir_symbolic.symbolic.functions import maximum, minimum, operands
 from qir_symbolic.symbolic.logic import bracket, ge, lt, negate
 from qir_symbolic.symbolic.recurrences import as_code
 from qir_symbolic.symbolic.refine import refine
-from qir_symbolic.symbolic.rewrite import given, substitute
+from qir_symbolic.symbolic.rewrite import substitute
 from qir_symbolic.symbolic.spans import solve
-from qir_symbolic.symbolic.sums import sides
+from qir_symbolic.symbolic.sums import cases_of
 from qir_symbolic.symbolic.terms import ZERO, Atom, Poly, fresh, walk
 
 _DEEPEST = 4
@@ -48,13 +48,9 @@ def _largest(body: Poly, i: Atom, low: Poly, high: Poly, facts: Facts, depth: in
 
 def _split(body: Poly, i: Atom, low: Poly, high: Poly, facts: Facts, depth: int) -> Poly | None:
     for atom in walk([body], lambda atom: i in atom.free):
-        if atom.op in ("min", "max"):
-            test, *values = sides(atom)
-            arms = [substitute(body, {atom: value}) for value in values]
-        elif atom.op in logic.COMPARISONS:
-            test, arms = atom, [given(body, atom), given(body, negate(atom))]
-        else:
+        if (cases := cases_of(body, atom)) is None:
             continue
+        test, arms = cases
         pieces = [ZERO]
         for case, arm in zip((test, negate(test)), arms, strict=True):
             if (spans := solve(case, i, facts)) is None:

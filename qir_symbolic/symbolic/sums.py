@@ -189,6 +189,16 @@ def period(atom: Atom, i: Atom) -> int | None:
     return size if size > 1 else None
 
 
+def cases_of(body: Poly, atom: Atom) -> tuple[Atom, list[Poly]] | None:
+    """The test within a minimum, maximum or comparison, and the body where it holds and fails."""
+    if atom.op in ("min", "max"):
+        test, *values = sides(atom)
+        return test, [substitute(body, {atom: value}) for value in values]
+    if atom.op in logic.COMPARISONS:
+        return atom, [given(body, atom), given(body, negate(atom))]
+    return None
+
+
 def sides(atom: Atom) -> tuple[Atom, Poly, Poly]:
     """A test that tells two operands of a min or max apart, and the atom's value either way."""
     a, b, *rest = atom.args
@@ -251,13 +261,9 @@ class _Summer:
         for atom in varying:
             if atom.op == "hold":
                 return self.over(substitute(body, {atom: atom.args[0]}), i, span, facts)
-            if atom.op in ("min", "max"):
-                test, *values = sides(atom)
-                arms = [substitute(body, {atom: value}) for value in values]
-            elif atom.op in logic.COMPARISONS:
-                test, arms = atom, [given(body, atom), given(body, negate(atom))]
-            else:
+            if (cases := cases_of(body, atom)) is None:
                 continue
+            test, arms = cases
             solved = [solve(case, i, facts) for case in (test, negate(test))]
             if None not in solved:
                 return total(

@@ -279,3 +279,20 @@ walk({0, n});
 Word w;
 w.all = n * 100 - k * 200;
 Q_COST(CNOT, w.bytes[0] + w.bytes[1] + w.bytes[3]);
+//// closed: a long list of callables
+#include <functional>
+////
+const std::vector<std::function<void()>> steps{
+    [&] { T(0); }, [&] { CNOT(0, 1); }, [&] { Q_COST(T, n); }, [&] { Q_COST(T, n * k); },
+    [&] { SWAP(0, 1); }, [&] { Rz(0, 1); }, [=] { if (k > 2) Toffoli(0, 1, 2); }};
+for (int i = 0; i < n; i++)
+  for (const auto& step : steps) step();
+//// closed: a table of functions that a counter picks from
+void a() { T(0); }
+void b() { CNOT(0, 1); }
+void c() { SWAP(0, 1); }
+void d() { Toffoli(0, 1, 2); }
+void e() { Rz(0, 1); }
+////
+void (*const table[])() = {a, b, c, d, e};
+for (int i = 0; i < n; i++) table[i % 5]();

@@ -7,6 +7,7 @@ every location in the user's file.
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -21,6 +22,8 @@ from qir_symbolic.frontend.cpp.parse import Cursor, Unit, file_of, is_ours, loca
 
 _LOOPS = {Kind.FOR_STMT, Kind.WHILE_STMT, Kind.DO_STMT, Kind.CXX_FOR_RANGE_STMT}
 _STATEMENTS = _LOOPS | {Kind.COMPOUND_STMT, Kind.IF_STMT, Kind.CASE_STMT, Kind.DEFAULT_STMT}
+
+_ONCE = re.compile(rb"^[ \t]*#[ \t]*pragma[ \t]+once\b", re.M)
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,8 @@ def flatten(unit: Unit, edits: list[Edit], *, paste_ours: bool = True) -> str:
         data, done = unit.texts[file].encode(), 0
         changes = [(e.offset, e.offset, e.text, "") for e in edits if e.file == file]
         changes += [(start, end, "", target) for start, (end, target) in directives[file].items()]
+        # Pasting has already done its work, and in a main file it draws a warning.
+        changes += [(once.start(), once.end(), "", "") for once in _ONCE.finditer(data)]
         yield f"#line 1 {quoted(file)}\n"
         for start, end, text, target in sorted(changes, key=lambda change: change[0]):
             yield data[done:start].decode() + text
