@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import qir_symbolic
+from qir_symbolic import limits
 from tests.export.cases import CLOSED, POINT, estimate, points
 from tests.reference import by_hand, needed
 
@@ -72,7 +73,8 @@ def slots(node):
 
 
 @pytest.mark.parametrize("name", ["1-solution.json", "1-residual.json"])
-def test_damage_gives_no_traceback(cli, write, name):
+def test_damage_gives_no_traceback(cli, write, monkeypatch, name):
+    monkeypatch.setattr(limits, "EVALUATION_STEPS", 5_000)  # damage can make a loop endless
     rng, statuses = random.Random(0), set()
     for _ in range(150):
         saved = json.loads((STORED / name).read_text())
