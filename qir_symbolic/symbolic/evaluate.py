@@ -16,6 +16,7 @@ from qir_symbolic.symbolic.stored import Stored, UnreadableError
 from qir_symbolic.symbolic.terms import OPEN, Atom, Monomial, Number, Poly, magnitude, tidy
 
 _BITS = 320
+_FIRST_LOOK = 256  # trips before a loop is checked for going round in circles
 _LONGEST_CHEAP_EXPONENT = 4096
 
 Value = Any  # a Number, an mpmath real, or a Stored array
@@ -267,11 +268,26 @@ class Evaluator:
         return rounded + self._real(exact) if rounded else tidy(exact)
 
     def _search(self, atom: Atom, scope: _Scope) -> int:
-        trip = 0
+        trip, look = 0, _FIRST_LOOK
         while not self._poly(atom.args[0], _Scope({atom.data[0]: trip}, scope)):
             self._step(atom)
+            if trip == look:
+                self._refuse_cycle(atom, trip, scope)
+                look *= 2
             trip += 1
         return trip
+
+    def _refuse_cycle(self, search: Atom, trip: int, scope: _Scope) -> None:
+        states = residual.deciders(search.args[0], search.data[0])
+        histories = [self._poly(state.args[0], scope)[2] for state in states]
+        if histories and all(len(history) > trip for history in histories):
+            rows = list(zip(*histories, strict=False))
+            if rows[trip] in rows[:trip]:
+                raise LimitError(
+                    "this loop never ends at these values",
+                    residual.origin(search),
+                    "use other values, or check its condition",
+                )
 
     def _system(self, atom: Atom, scope: _Scope) -> Value:
         starts = [self._carried(start, scope) for start in atom.args[: len(atom.args) // 2]]

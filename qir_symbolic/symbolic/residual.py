@@ -18,6 +18,7 @@ from qir_symbolic.symbolic.terms import (
     evident_sign,
     is_integer,
     make,
+    walk,
 )
 
 
@@ -63,6 +64,19 @@ def state(of: Poly, position: int, trips: Poly) -> Poly:
     """The value of one of a system's variables after so many trips."""
     variable = of.atoms()[0].data[1][position]
     return make("state", (of, trips), position, integer=variable.integer, sign=variable.sign).poly
+
+
+def deciders(found: Poly, i: Atom) -> list[Atom]:
+    """States that alone decide a condition on trip i and every later one, or none."""
+    varying = list(walk([found], lambda atom: i in atom.free))
+    states = [atom for atom in varying if atom.op == "state" and atom.args[1] == i.poly]
+    others = [found, *(arg for atom in varying if atom not in states for arg in atom.args)]
+    if any(i in p.atoms() for p in others):
+        return []
+    systems = [atom.args[0].atoms()[0] for atom in states]
+    if any(i in of.free or any(of.data[0] in p.free for p in of.args) for of in systems):
+        return []
+    return states
 
 
 def call(function: Recursion, args: tuple[Poly, ...]) -> Poly:

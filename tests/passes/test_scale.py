@@ -55,6 +55,16 @@ def test_the_inside_of_a_residual_loop_still_collapses():
     assert estimate_of(kernel(body)).evaluate(n=26, k=10**6)["T"] == 10 * 10**15
 
 
+def test_a_residual_loop_that_cycles_is_refused_and_a_long_one_is_not():
+    step = "m = m % 2 ? 3 * m + 1 : m / 2"
+    cycling = estimate_of(kernel(f"for (int m = n; m != 3; {step}) T(0);"))
+    with pytest.raises(qir_symbolic.Error, match=r"source\.cpp:4:.*never ends"):
+        cycling.evaluate(n=5)
+    # Here m cycles through 4, 2, 1, but the counter moves on.
+    counted = estimate_of(kernel(f"for (int m = 4, i = 0; m * i < n; i++, {step}) T(0);"))
+    assert counted.evaluate(n=3600)["T"] == 900
+
+
 def test_limits_are_refusals():
     nest = "".join(f"for (int i{d} = 0; i{d} < n; i{d}++)" for d in range(40)) + "T(0);"
     with pytest.raises(qir_symbolic.Error, match="deeper than the limit"):
