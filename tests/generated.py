@@ -11,6 +11,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 
 import qir_symbolic
+from qir_symbolic.settings import settings_for
 from tests.runs import HEADER, METRICS, estimate_of, faults, real_counts
 
 GATES = (
@@ -101,34 +102,42 @@ class Generator:
         return f"{HEADER}{''.join(self.helpers)}void Q_FUNC kernel(int q[], int n, int k) {{ {body} }}\n"
 
 
-def verdicts(seeds):
-    """For each seed: "closed" (and exact), "open", "refused", or what is wrong."""
+def verdict(source, counts, seconds):
+    try:
+        exact = estimate_of(source, time_limit=seconds)
+        # The other form of the same IR, which saves compiling it again.
+        settings = settings_for("T,CNOT", "bound", "type", "paper", (), {}, False, seconds)
+        bound = qir_symbolic.Estimate(exact._compiled.analyse(settings))
+    except qir_symbolic.Error:
+        return "refused"
+    closed = all(exact.is_closed(metric) and exact.is_exact(metric) for metric in METRICS)
+    wrong = faults(exact, counts) or faults(bound, counts)
+    return f"wrong: {wrong[0]}" if wrong else "closed" if closed else "open"
+
+
+def verdicts(seeds, seconds=120):
+    """For each seed: "closed" (and exact), "open", "refused", or what went wrong."""
     sources = [Generator(seed).source() for seed in seeds]
     found = {}
     for seed, source, counts in zip(
         seeds, sources, real_counts(sources, outcomes=(0,)), strict=True
     ):
         try:
-            exact, bound = (estimate_of(source, form=form) for form in ("exact", "bound"))
-        except qir_symbolic.Error:
-            found[seed] = "refused"
-            continue
-        closed = all(exact.is_closed(metric) and exact.is_exact(metric) for metric in METRICS)
-        wrong = faults(exact, counts) or faults(bound, counts)
-        found[seed] = f"wrong: {wrong[0]}" if wrong else "closed" if closed else "open"
+            found[seed] = verdict(source, counts, seconds)
+        except Exception as fault:  # one crash must not lose a long run
+            found[seed] = f"crashed: {fault!r}"
     return found
 
 
 if __name__ == "__main__":
-    total = collections.Counter()
+    total, count = collections.Counter(), int(sys.argv[1])
+    batches = [range(i, min(i + 50, count)) for i in range(0, count, 50)]
     with ProcessPoolExecutor(max_tasks_per_child=1) as pool:
-        count = int(sys.argv[1])
-        for batch in pool.map(
-            verdicts, [range(i, min(i + 25, count)) for i in range(0, count, 25)]
-        ):
-            total.update(verdict.partition(":")[0] for verdict in batch.values())
-            for seed, verdict in batch.items():
-                if verdict not in ("closed", "open"):
-                    print(seed, verdict, flush=True)
-    print(", ".join(f"{total[kind]} {kind}" for kind in ("closed", "open", "refused", "wrong")))
-    sys.exit(total["wrong"] > 0)
+        for batch in pool.map(verdicts, batches, [5] * len(batches)):
+            total.update(found.partition(":")[0] for found in batch.values())
+            for seed, found in batch.items():
+                if found not in ("closed", "open"):
+                    print(seed, found)
+            kinds = ("closed", "open", "refused", "crashed", "wrong")
+            print(", ".join(f"{total[kind]} {kind}" for kind in kinds), flush=True)
+    sys.exit(total["wrong"] + total["crashed"] > 0)

@@ -78,16 +78,17 @@ class Bounder:
         if len({_subject(test) for test in tests}) > limits.JOINT_OUTCOMES and not _is_chain(p):
             return self._terms(p, side)
         arms = []
-        for case in (tests[0], negate(tests[0])):
+        first, subject = tests[0], _subject(tests[0])
+        # A negation can simplify to a constant, which has no subject and settles nothing.
+        for case, truth in ((first, TRUE), (negate(first), FALSE)):
             if self.facts.decide(case) is FALSE:
                 continue
             arm = given(p, case)
             known = self.facts.assume(case)
             # Other tests of the same value are settled too. Only hidden ones: the rest must
             # stay true outside this case.
-            settled = {
-                t: known.decide(t) for t in self._tests(arm) if _subject(t) == _subject(case)
-            }
+            settled = {t: known.decide(t) for t in self._tests(arm) if _subject(t) == subject}
+            settled[first] = truth
             arm = substitute(
                 arm, {t: logic.bracket(v) for t, v in settled.items() if v in (TRUE, FALSE)}
             )
