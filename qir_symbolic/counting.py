@@ -54,6 +54,10 @@ class Run:
     made_up: list[str]  # the parameters that were not given, and were run as 1
 
 
+def _analysed(request: Request, settings: Settings) -> Record:
+    return Compiled(dataclasses.replace(request, to_run=False), settings.seconds).analyse(settings)
+
+
 def _point(
     program: Program, request: Request, settings: Settings, every: bool
 ) -> tuple[dict[Symbol, Number], list[str]]:
@@ -69,10 +73,8 @@ def _point(
             name: given[name] for name in given.keys() & {p.name for p in program.parameters}
         }
         try:
-            analysed = dataclasses.replace(settings, values=parameters, form="exact")
-            record = Compiled(dataclasses.replace(request, to_run=False), settings.seconds).analyse(
-                analysed
-            )
+            exact = dataclasses.replace(settings, values=parameters, form="exact")
+            record = _analysed(request, exact)
         except Error:
             if settings.granularity != "type":
                 raise
@@ -100,7 +102,7 @@ def _point(
 def _raise_at_its_line(error: Error, request: Request, settings: Settings) -> None:
     """A running gate does not know which line called it, but the analysis does."""
     try:
-        Compiled(dataclasses.replace(request, to_run=False), settings.seconds).analyse(settings)
+        _analysed(request, settings)
     except Error as found:
         if found.message == error.message:
             raise found from None
@@ -124,17 +126,11 @@ def executed(
     ):
         point, made_up = _point(program, request, settings, every)
         environment = {
-            f"VALUE_{s.name}": values.show(v) for s, v in point.items() if not s.is_epsilon
-        }
-        environment |= {
-            "EPSILONS": settings_text({s: float(v) for s, v in point.items() if s.is_epsilon})
-        }
-        environment |= {
+            **{f"VALUE_{s.name}": values.show(v) for s, v in point.items() if not s.is_epsilon},
+            "EPSILONS": settings_text({s: float(v) for s, v in point.items() if s.is_epsilon}),
             "OUTCOMES": _PATTERNS.get(outcomes.rule, outcomes.rule),
             "SEED": str(outcomes.seed % 2**64),
-        }
-        environment |= {
-            name: value.format(scratch=scratch) for name, value in (extra or {}).items()
+            **{name: value.format(scratch=scratch) for name, value in (extra or {}).items()},
         }
         try:
             report = run(commands, environment, program, scratch, settings.seconds)

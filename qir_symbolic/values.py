@@ -17,7 +17,6 @@ from qir_symbolic.symbolic.parsing import FormulaError, parse_formula
 from qir_symbolic.symbolic.reals import rational
 from qir_symbolic.symbolic.terms import Number, tidy
 
-Given = int | float | Fraction | str
 _SMALLEST_EPSILON = Fraction(1, 2**1022)
 
 

@@ -19,12 +19,11 @@ from qir_symbolic.frontend.program import SIZE, Program, Request
 from qir_symbolic.passes.feedback import steered_at
 from qir_symbolic.pipeline import Compiled
 from qir_symbolic.settings import Settings
-from qir_symbolic.synthesis import Synthesis
+from qir_symbolic.synthesis import synthesis_model
 from qir_symbolic.values import show
 
 _GATES_PER_T = 2.6  # in a synthesised rotation, with the Clifford gates between
 _SIZING_SECONDS = 20  # after this, the run itself finds the size
-_TYPICAL = Synthesis("ross-selinger", "3*log2(1/epsilon_R)")
 
 
 @dataclass
@@ -46,7 +45,7 @@ def _check_size(job: Job, compiled: Compiled, settings: Settings) -> None:
     sized = dataclasses.replace(
         settings,
         metrics=metrics,
-        synthesis=_TYPICAL,
+        synthesis=synthesis_model("ross-selinger"),
         form="exact",
         breakdown=False,
         seconds=seconds,

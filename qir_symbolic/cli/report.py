@@ -42,14 +42,11 @@ def run(options: Namespace) -> None:
     if budget is None and inputs.solution is not None:
         goal = inputs.solution._choice.goal
     else:
-        remarks += (
-            []
-            if budget
-            else [
+        if not budget:
+            remarks.append(
                 f"No budget was given, so the error is at most {float(_BUDGET)}; "
                 "--max-error changes that."
-            ]
-        )
+            )
         ((kind, amount),) = (budget or {"max_error": _BUDGET}).items()
         goal = Goal(
             metric,

@@ -116,16 +116,15 @@ def as_data(record: Record, point: Mapping[Symbol, Number]) -> dict[str, Any]:
     }
 
 
-def _values(record: Record, metric: str) -> Iterator[str]:
-    root = valued_tree(record, metric, {})
-    rows = list(root.walk())[:_MOST_ROWS]
+def _values(record: Record, metric: str, root: Part) -> Iterator[str]:
+    rows = list(valued_tree(record, metric, {}).walk())[:_MOST_ROWS]
     width = max(2 * depth + len(part.name) for depth, part in rows)
     yield f"{metric} by call path"
     yield from (
         f"  {'  ' * depth + part.name:{width}}  {part.permille / 10:5.1f}%  {shown(part.value)}"
         for depth, part in rows
     )
-    own = by_function(call_tree(record, metric))
+    own = by_function(root)
     values = list(map(quantity, evaluate_all(record, {}, own.values())))
     yield f"{metric} by function"
     for name, value, permille in sorted(
@@ -134,8 +133,7 @@ def _values(record: Record, metric: str) -> Iterator[str]:
         yield f"  {name:{width}}  {permille / 10:5.1f}%  {shown(value)}"
 
 
-def _formulas(record: Record, metric: str) -> Iterator[str]:
-    root = call_tree(record, metric)
+def _formulas(record: Record, metric: str, root: Part) -> Iterator[str]:
     rows = [("  " * depth + part.name, part.formula) for depth, part in root.walk()][:_MOST_ROWS]
     paths = len(rows)
     rows += list(by_function(root).items())[:_MOST_ROWS]
@@ -161,15 +159,15 @@ def render(record: Record, point: Mapping[Symbol, Number]) -> str:
         if not shares:
             lines += [f"{metric} is zero, or a peak: it has no parts", ""]
             continue
-        lines += (_formulas if any(share.formula.free for share in shares) else _values)(
-            record, metric
-        )
+        root = call_tree(record, metric)
+        listing = _formulas if any(share.formula.free for share in shares) else _values
+        lines += listing(record, metric, root)
         if not result.exact and total(share.formula for share in shares) != result.formula:
             lines.append(
                 "  Each part is an upper bound by itself, "
                 "so together they may exceed the bound on the whole."
             )
-        if sum(1 for _ in call_tree(record, metric).walk()) > _MOST_ROWS:
+        if sum(1 for _ in root.walk()) > _MOST_ROWS:
             lines.append(f"  Only the first {_MOST_ROWS} paths are shown; --format json has all.")
         lines.append("")
     return "\n".join(lines)

@@ -13,6 +13,7 @@ from typing import Any
 from llvmlite import ir
 
 from qir_symbolic.symbolic import logic
+from qir_symbolic.symbolic.functions import CONSTANT_VALUES
 from qir_symbolic.symbolic.residual import Recursion
 from qir_symbolic.symbolic.terms import (
     OPEN,
@@ -30,7 +31,6 @@ DOUBLE, BIT, LONG = ir.DoubleType(), ir.IntType(1), ir.IntType(64)
 _NEAR = 2.0**-42  # a rounded value this close to an edge may be on its other side
 _CANCELLED = 2.0**-12  # a sum this much smaller than its terms has lost too many digits
 _EXACT = 2.0**52
-_CONSTANTS = {"pi": math.pi, "e": math.e, "ln2": math.log(2)}
 _ARRAYS = {"read", "unset", "fill", "table", "write", "copy", "shift", "sweep", "either"}
 _PREDICATES = {"ge": ">=", "gt": ">", "eq": "==", "ne": "!="}
 
@@ -191,7 +191,7 @@ class Emitter:
         if atom.is_condition:
             return b.uitofp(self.test(atom), DOUBLE)
         if op in ("constant", "undefined"):
-            return real(_CONSTANTS.get(atom.data, math.nan))
+            return real(CONSTANT_VALUES.get(atom.data, math.nan))
         if op in ("sum", "search", "state"):
             return getattr(self, f"_{op}")(atom)
         args = [self.poly(arg) for arg in atom.args[: 3 if op == "sweep" else None]]

@@ -29,8 +29,8 @@ _SCALARS = {"void": VOID, "ptr": POINTER, "label": VOID, "metadata": VOID, "toke
         ("fp128", 16),
     ]
 }
-_BINARY = {"add", "sub", "mul", "sdiv", "udiv", "srem", "urem", "shl", "lshr", "ashr", "and", "or"}
-_BINARY |= {"xor", "fadd", "fsub", "fmul", "fdiv", "frem"}
+BINARY = {"add", "sub", "mul", "sdiv", "udiv", "srem", "urem", "shl", "lshr", "ashr", "and", "or"}
+BINARY |= {"xor", "fadd", "fsub", "fmul", "fdiv", "frem"}
 _CASTS = {"trunc", "zext", "sext", "fptosi", "fptoui", "sitofp", "uitofp", "fpext", "fptrunc"}
 _CASTS |= {"ptrtoint", "ptrtoaddr", "inttoptr", "bitcast"}
 _WORDS = {"null": 0, "true": 1, "false": 0}
@@ -43,7 +43,7 @@ _CONSTANT_STARTS = {
     "asm",
     "blockaddress",
 }
-_CONSTANT_STARTS |= _WORDS.keys() | _CASTS | _BINARY
+_CONSTANT_STARTS |= _WORDS.keys() | _CASTS | BINARY
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "<": ">"}
 
 
@@ -257,11 +257,11 @@ class Line:
 
     def _operands(self, made: Instruction) -> None:
         op = made.op
-        if op in _BINARY or op in ("icmp", "fcmp"):
+        if op in BINARY or op in ("icmp", "fcmp"):
             left, _ = self.typed(), self.take()
             made.operands, made.type = (
                 [left, self.value(left.type)],
-                left.type if op in _BINARY else BOOL,
+                left.type if op in BINARY else BOOL,
             )
         elif op in _CASTS:
             made.operands, _, made.type = [self.typed()], self.take(), self.type()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from qir_symbolic.ir.model import Instruction, Type
+from qir_symbolic.ir.syntax import BINARY
 from qir_symbolic.passes import arithmetic
 from qir_symbolic.passes.memory import slot_of
 from qir_symbolic.passes.pointers import new_object, targets
@@ -22,8 +23,6 @@ from qir_symbolic.symbolic.unknowns import Cause, cause_of, unknown, unknown_bit
 if TYPE_CHECKING:
     from qir_symbolic.passes.walk import Frame
 
-_BINARY = {"add", "sub", "mul", "sdiv", "udiv", "srem", "urem", "shl", "lshr", "ashr", "and", "or"}
-_BINARY |= {"xor", "fadd", "fsub", "fmul", "fdiv", "frem"}
 _UNCHANGED = {"fpext", "fptrunc", "ptrtoint", "ptrtoaddr", "inttoptr", "freeze"}
 
 
@@ -129,7 +128,7 @@ def _member(made: Instruction, parts: list[Poly], values: list[Poly]) -> Poly:
 def _scalar(frame: Frame, made: Instruction, values: list[Poly], state: State) -> Poly | None:
     op, facts, x = made.op, state.facts, values[0]
     bits = made.operands[0].type.bits
-    if op in _BINARY:
+    if op in BINARY:
         return arithmetic.binary(op, x, values[1], bits, "exact" in made.flags, facts)
     if op == "icmp" and made.operands[0].type.kind == "pointer":
         return bracket(_compare_pointers(frame, made.detail, x, values[1], state))

@@ -148,9 +148,6 @@ class Facts:
     def positive(self, p: Poly) -> bool:
         return self._prove(p, True)
 
-    def proves(self, c: Atom) -> bool:
-        return self.decide(c) is TRUE
-
     def decide(self, c: Atom) -> Atom:
         """c without the parts that the facts settle."""
         if c is TRUE or c is FALSE:

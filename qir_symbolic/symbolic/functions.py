@@ -31,6 +31,7 @@ from qir_symbolic.symbolic.terms import (
 PI = make("constant", data="pi", sign=2).poly
 E = make("constant", data="e", sign=2).poly
 LN2 = make("constant", data="ln2", sign=2).poly
+CONSTANT_VALUES = {"pi": math.pi, "e": math.e, "ln2": math.log(2)}
 # What x/0 gives. Harmless under a guard that fails, and an error anywhere else.
 UNDEFINED = make("undefined", flags=PARTIAL).poly
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from qir_symbolic.symbolic.epsilons import LARGEST_EPSILON, Epsilon
-from qir_symbolic.symbolic.functions import exact_root
+from qir_symbolic.symbolic.functions import CONSTANT_VALUES, exact_root
 from qir_symbolic.symbolic.terms import Atom, Monomial, Number, Poly
 from qir_symbolic.symbolic.unknowns import limits_of
 
@@ -18,7 +18,6 @@ ANYTHING: Interval = (-INF, INF)
 
 _MARGIN = Fraction(1, 2**40)
 _LARGEST_EXPONENT = 900
-_CONSTANTS = {"pi": math.pi, "e": math.e, "ln2": math.log(2)}
 
 
 def finite(x: End) -> bool:
@@ -141,7 +140,7 @@ class Ranges:
         if op == "symbol" and isinstance(atom.data[3], Epsilon):
             return 0, LARGEST_EPSILON
         if op == "constant":
-            return _around(_CONSTANTS[atom.data])
+            return _around(CONSTANT_VALUES[atom.data])
         if op == "unknown":
             low, high = limits_of(atom)
             return -INF if low is None else self.of(low)[0], INF if high is None else self.of(high)[

@@ -13,13 +13,13 @@ import random
 from collections.abc import Callable, Sequence
 
 from qir_symbolic.symbolic.epsilons import epsilon_of
+from qir_symbolic.symbolic.functions import CONSTANT_VALUES
 from qir_symbolic.symbolic.terms import Atom, Poly, magnitude
 from qir_symbolic.symbolic.unknowns import limits_of
 
 COUNT = 48
 _TOLERANCE = 1e-7
 _LARGEST = 1e7  # beyond it, rounding could hide a zero
-_CONSTANTS = {"pi": math.pi, "e": math.e, "ln2": math.log(2)}
 
 
 def _snapped(x: float) -> float:
@@ -64,7 +64,7 @@ def of_atom(atom: Atom) -> Sequence[float]:
     if atom.op in ("true", "false"):
         return [atom.op == "true"] * COUNT
     if atom.op in ("constant", "slack", "apply", "undefined"):
-        return [_CONSTANTS[atom.data] if atom.op == "constant" else math.nan] * COUNT
+        return [CONSTANT_VALUES[atom.data] if atom.op == "constant" else math.nan] * COUNT
     chance = random.Random(int(atom))
     if epsilon_of(atom):
         return [0.9 * 0.5 ** chance.uniform(0, 6) for _ in range(COUNT)]
