@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 
 from qir_symbolic.errors import LimitError
 
@@ -33,8 +34,15 @@ WATCHED_TRIPS = 4_096
 WORD_ROUNDS = 8
 CALLEES = 4
 LIBRARY_STEPS = 30_000
+UNDECIDED_STEPS = 20_000
 FORMULA_NODES = 200_000
 CONTEXTS = 40
+VISIBLE_CELLS = 4_096
+BRIEFLY_INTERPRETED_STEPS = 10_000
+STEPS_IN_A_LOAN = 100
+PATIENT_WORK = 20_000
+RESCUE_WORK = 2_000
+SECOND_TRY_SECONDS = 20.0
 ENUMERATED_POINTS = 1_000_000
 RESIDUAL_SEARCH_SECONDS = 15.0
 PARETO_POINTS = 24  # or ten times that, where there is no real variable
@@ -42,6 +50,8 @@ SPLITS = 10  # of the error with the hardware, besides the fixed ones
 
 EVALUATION_STEPS = 20_000_000
 EVALUATION_BYTES = 1_000_000_000
+INTERPRETED_STEPS = 100_000_000
+INTERPRETED_CELLS = 5_000_000
 REPEATED_ROUNDINGS = 5_000_000
 CAVEAT_POINTS = 5_000
 CAVEAT_STEPS = 400_000
@@ -58,6 +68,37 @@ def time_limit(seconds: float) -> Iterator[None]:
         yield
     finally:
         _deadline.reset(token)
+
+
+@contextmanager
+def at_most(seconds: float) -> Iterator[None]:
+    """A shorter limit, for a try whose failure is no error."""
+    outer = _deadline.get()
+    own = time.monotonic() + seconds, seconds
+    token = _deadline.set(min(outer or own, own))
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+@dataclass(slots=True)
+class _Alarm:
+    work: int
+    action: Callable[[], None]
+
+
+_alarm: ContextVar[_Alarm | None] = ContextVar("alarm", default=None)
+
+
+@contextmanager
+def after(work: int, action: Callable[[], None]) -> Iterator[None]:
+    """Act once, after so many looks at the clock. Unlike seconds, those are alike everywhere."""
+    token = _alarm.set(_Alarm(work, action))
+    try:
+        yield
+    finally:
+        _alarm.reset(token)
 
 
 @contextmanager
@@ -82,6 +123,10 @@ def is_late() -> bool:
 
 
 def check_time() -> None:
+    if (alarm := _alarm.get()) is not None:
+        alarm.work -= 1
+        if alarm.work == 0:
+            alarm.action()
     deadline = _deadline.get()
     if deadline is not None and time.monotonic() > deadline[0]:
         raise LimitError(

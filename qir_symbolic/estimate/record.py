@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from qir_symbolic import limits
 from qir_symbolic.errors import Location
 from qir_symbolic.estimate.synthesis import Synthesis
+from qir_symbolic.frontend.program import Program
 from qir_symbolic.symbolic.epsilons import LARGEST_EPSILON, Epsilon, epsilon_of
 from qir_symbolic.symbolic.terms import CODE, OPEN, ZERO, Atom, Number, Poly, symbol
 from qir_symbolic.symbolic.writing.tree import Node
@@ -101,6 +103,16 @@ class Share:
 
 
 @dataclass(frozen=True)
+class Rerun:
+    """A program whose classical code tells more once values are given. It is then followed again."""
+
+    program: Program
+    titles: dict[str, str]  # of the user's functions that have no body
+    assume: tuple[str, ...]
+    data: dict[str, Any]  # the arrays and strings that are given already
+
+
+@dataclass(frozen=True)
 class Record:
     entry: str
     results: dict[str, Result]
@@ -116,6 +128,7 @@ class Record:
     notes: tuple[str, ...] = ()
     sources: dict[str, str] = field(default_factory=dict)
     hazards: Poly = ZERO  # where a run may part from the formulas
+    rerun: Rerun | None = None
 
     @property
     def needed(self) -> list[Symbol]:

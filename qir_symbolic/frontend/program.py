@@ -81,6 +81,26 @@ class Parameter:
     is_endless: bool = False  # its type has no limit
 
 
+@dataclass(frozen=True)
+class Layout:
+    """How a type lies in memory, for data that is given to the entry."""
+
+    kind: str  # bool, signed, unsigned, real, string, vector, view, pointer, array or struct
+    size: int
+    element: Layout | None = None
+    members: tuple[tuple[str, int, Layout], ...] = ()  # each with its name and offset
+
+
+@dataclass(frozen=True)
+class Under:
+    """The files whose names start alike."""
+
+    prefix: str
+
+    def __contains__(self, file: object) -> bool:
+        return str(file).startswith(self.prefix)
+
+
 @dataclass
 class Program:
     """Two sets of modules that define ENTRY: one adds to the cost metrics, one to the error."""
@@ -92,11 +112,12 @@ class Program:
     parameters: list[Parameter]
     epsilons: list[str]
     sources: dict[str, str]  # the user's files, by the names that locations use
-    library: Container[str] = ()  # our own files, whose functions are worth summarising
+    library: Under = Under("\0")  # our own files, whose functions are worth summarising
     undefined: Callable[[str], str | None] = str  # a bodiless function's title, if it is the user's
     sites: list[tuple[str, Location]] = field(default_factory=list)  # marked calls, by number
     dropped: dict[tuple[str, int, str], Location] = field(default_factory=dict)
     data: list[str] = field(default_factory=list)  # parameters whose elements are not given
+    layouts: dict[str, Layout] = field(default_factory=dict)  # those of them that can be
     unsized: list[str] = field(default_factory=list)  # parameters that may hold qubits
     opaque: list[str] = field(default_factory=list)  # parameters that may hold code
     files: dict[str, str] = field(default_factory=dict)  # what --emit keeps

@@ -48,6 +48,7 @@ _LEFT = {
     "search": "this loop's trip count has no closed form",
     "system": "a value that this loop carries has no closed form",
     "call": "this recursion has no closed form",
+    "run": "the classical code that this needs is run when the values are given",
     "apply": "this operation on bits has no formula",
     "read": "this reads an array that only running the code fills",
 }
@@ -64,6 +65,10 @@ class Extraction:
     assumptions: list[Assumption] = field(default_factory=list)
     facts: Facts = field(default_factory=Facts)
     hazards: Poly = ZERO
+    idle: set[str] = field(default_factory=set)  # the parameters on which nothing depends
+    is_vague: bool = False  # a bound is owed to classical code that could not be followed
+    refusal: Error | None = None  # or this is, and then there are no counts
+    awaits: dict[str, Poly] = field(default_factory=dict)  # what running that code may need
 
 
 def _follow(
@@ -189,11 +194,15 @@ def extract(
     contexts.check(both)
     facts = found.domain.facts()
     both = {key: refine_guarded(amount, facts) for key, amount in both.items()}
-    for key, amount in both.items():
-        if isinstance(key, Refusal) and fold(amount).terms:
-            raise key.error()
+    found.idle = idle = set.intersection(*(analysis.idle for analysis in found.analyses))
+    refusals = [k for k, amount in both.items() if isinstance(k, Refusal) and fold(amount).terms]
+    for refusal in sorted(refusals, key=lambda refusal: refusal.is_classical):
+        if not refusal.is_classical:
+            raise refusal.error()
+        found.refusal = refusal.error()
+        return found
     audit(found.analyses)
-    idle = set.intersection(*(analysis.idle for analysis in found.analyses))
+    found.is_vague = tally.is_vague(both)
     idle -= {x.data.name for a in (*stated, *asserted) for x in a.holds.free}
     idle -= {x.data.name for amount in both.values() for x in amount.free if x.op == "symbol"}
     found.assumptions = [

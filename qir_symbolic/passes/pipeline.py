@@ -6,11 +6,13 @@ import dataclasses
 import difflib
 import re
 from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
 
 from qir_symbolic import limits
 from qir_symbolic.errors import Error, LimitError, UsageError
 from qir_symbolic.estimate import values
-from qir_symbolic.estimate.record import ERROR, Record, Share, Symbol
+from qir_symbolic.estimate.record import ERROR, Record, Rerun, Share, Symbol
 from qir_symbolic.estimate.settings import Settings
 from qir_symbolic.frontend.program import (
     DEPTH,
@@ -21,6 +23,7 @@ from qir_symbolic.frontend.program import (
     T_ALONE,
     Program,
     Request,
+    symbol_name,
 )
 from qir_symbolic.frontend.sources import compile_sources
 from qir_symbolic.host.stack import with_room
@@ -30,6 +33,7 @@ from qir_symbolic.ir.names import parse
 from qir_symbolic.passes import explain
 from qir_symbolic.passes.assumptions import lifted
 from qir_symbolic.passes.extract import Extraction, extract, finish
+from qir_symbolic.passes.fallback import derive
 from qir_symbolic.passes.granularity import name_epsilons
 from qir_symbolic.passes.shared.analysis import Options
 from qir_symbolic.passes.shared.contexts import TooManyContextsError, epsilons_in
@@ -68,6 +72,13 @@ class Compiled:
                 error.location = self.program.location
             self.program.adopt(error)
             raise
+
+    def kept(self, assume: Sequence[str], given: dict[str, Any]) -> Rerun:
+        """As plain data, which can be saved."""
+        declared = sorted(self.cost.declared | self.error.declared)
+        titles = {name: t for name in declared if (t := self.program.undefined(name)) is not None}
+        program = dataclasses.replace(self.program, undefined=titles.get, files={})
+        return Rerun(program, titles, tuple(assume), given)
 
     def _allocates(self, *besides: str) -> bool:
         """Whether the user's own code makes a register; modifiers' work qubits do not count."""
@@ -142,6 +153,13 @@ class Compiled:
             raise error
 
 
+def _by_type(given: dict[str, Number], settings: Settings, program: Program) -> dict[str, Number]:
+    """The passes know an epsilon by its type."""
+    name = symbol_name("epsilon", {parameter.name for parameter in program.parameters})
+    shared = settings.granularity == "shared" and name in given
+    return (dict.fromkeys(program.epsilons, given[name]) if shared else {}) | given
+
+
 def _analyse(compiled: Compiled, settings: Settings) -> Record:
     program = compiled.program
     compiled.check_metrics(settings.metrics)
@@ -157,15 +175,16 @@ def _analyse(compiled: Compiled, settings: Settings) -> Record:
         derived=derived,
         bound=settings.form == "bound",
         synthesis=settings.synthesis,
-        values=given,
+        values=_by_type(given, settings, program),
         breakdown=settings.breakdown,
         context_depth=depth,
         lifted=lifted(settings.assume, program),
     )
+    follow = partial(extract, program, compiled.cost, compiled.error, assume=settings.assume)
     notes: tuple[str, ...] = ()
     while True:
         try:
-            found = extract(program, compiled.cost, compiled.error, options, settings.assume)
+            found = derive(follow, options)
             break
         except TooManyContextsError as crowded:
             options = dataclasses.replace(options, context_depth=crowded.depth)
@@ -174,7 +193,10 @@ def _analyse(compiled: Compiled, settings: Settings) -> Record:
     notes += tuple(dict.fromkeys(explain.doubtful_costs(found.analyses[0])))
     if set(FOR_MACHINES) <= set(metrics) and program.has_wires:
         notes += tuple(explain.loose_qubits(found.analyses[0]))[:1]
-    return _record(program, found, metrics, given, settings, notes)
+    record = _record(program, found, metrics, given, settings, notes)
+    if not found.awaits:
+        return record
+    return dataclasses.replace(record, rerun=compiled.kept(settings.assume, {}))
 
 
 def _record(
@@ -204,6 +226,10 @@ def _record(
         raw = found.counts.get(Metric(metric), ZERO)
         result = finish(metric, named(raw), found, program.location)
         rotates = any(e.type == ROTATION for e in epsilons_in(raw.free).values())
+        options = found.analyses[0].options
+        rotates |= options.interprets and ROTATION in found.analyses[0].epsilons & set(
+            options.values
+        )
         results[metric] = dataclasses.replace(
             result, expected=settings.synthesis.expected and metric in of_t and rotates
         )

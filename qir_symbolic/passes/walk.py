@@ -82,6 +82,12 @@ class Walker(Frame):
             self.region = outer
         return region
 
+    def perform(self, made: Instruction, state: State) -> Poly | None:
+        return call(self, made, state) if made.op == "call" else execute(self, made, state)
+
+    def collapse(self, loop: Loop, entry: Edge) -> list[Edge]:
+        return collapse(self, loop, entry)
+
     def at(self, location: Location | None) -> None:
         if self.is_users and location is not None:
             self.analysis.location = location
@@ -95,7 +101,7 @@ class Walker(Frame):
             self.block = name
             self.at(made.location)
             mark, doubts = len(effects.log), effects.doubts
-            result = call(self, made, state) if made.op == "call" else execute(self, made, state)
+            result = self.perform(made, state)
             if len(effects.log) > mark:
                 effects.credit(self.function, made, mark, self.variables)
             self._note_doubts(doubts, [made])

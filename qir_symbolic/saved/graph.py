@@ -71,6 +71,8 @@ def encode_all(formulas: Iterable[Poly], names: Mapping[Atom, str]) -> dict[str,
                 return [node(i), place(at)]
             case "system", (i, variables, at):
                 return [node(i), list(map(node, variables)), place(at)]
+            case "run", (metric, at):
+                return [metric, place(at)]
             case "sweep", (slot, stride, i):
                 return [slot, stride, node(i)]
             case "hazard", site:
@@ -139,6 +141,8 @@ def decode_all(document: Mapping[str, Any], names: Mapping[str, Poly]) -> list[P
             data = variable(data[0]), location(data[1])
         elif op == "system":
             data = variable(data[0]), tuple(map(variable, data[1])), location(data[2])
+        elif op == "run":
+            data = str(data[0]), location(data[1])
         elif op == "sweep":
             data = slot(data[0]), int(data[1]), variable(data[2])
         elif op in ("read", "write"):

@@ -97,6 +97,21 @@ def all_or_nothing(distance: Poly, slot: Slot, value: Poly) -> bool:
     return aligned or any(atom.op == "address" for atom in value.free)
 
 
+def copied_from(array: Poly, offset: int, slot: Slot) -> tuple[Atom | None, int]:
+    """The array and the offset at which a value lay before it was copied, if they are plain."""
+    while (atom := array.atom) is not None and atom.op == "copy":
+        at, length, start = atom.args[1].number, atom.args[2].number, atom.args[4].number
+        if type(at) is not int or type(length) is not int or type(start) is not int:
+            return None, offset
+        if at <= offset and offset + slot.size <= at + length:
+            array, offset = atom.args[3], offset - at + start
+        elif offset + slot.size <= at or offset >= at + length:
+            array = atom.args[0]
+        else:
+            return None, offset
+    return array.atom, offset
+
+
 def _opaque(array: Poly, offset: Poly, slot: Slot) -> Poly:
     return make("read", (array, offset), slot, integer=not slot.real, flags=CODE).poly
 

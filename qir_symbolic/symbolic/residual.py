@@ -87,8 +87,13 @@ def call(function: Recursion, args: tuple[Poly, ...]) -> Poly:
     ).poly
 
 
+def run(metric: str, args: tuple[Poly, ...], at: Location) -> Poly:
+    """What only the program itself can tell. It has no value: the program is followed again."""
+    return make("run", args, (metric, at), flags=CODE).poly
+
+
 def origin(atom: Atom) -> Location | None:
     """The loop or function that an atom is left over from."""
     if atom.op == "call":
         return atom.data.location  # type: ignore[no-any-return]
-    return atom.data[-1] if atom.op in ("sum", "search", "system") else None
+    return atom.data[-1] if atom.op in ("sum", "search", "system", "run") else None

@@ -27,6 +27,11 @@ class Cause:
     remedy: str = ""
     # For an unknown trip count: what the loop's exit depends on.
     inner: Cause | None = None
+    classical: bool = False  # a run's inputs decide it: it is only the analysis that lost track
+
+    @property
+    def root(self) -> Cause:
+        return self.inner or self
 
 
 class Hidden(NamedTuple):

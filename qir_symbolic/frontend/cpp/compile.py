@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass
 from pathlib import Path
 
 from qir_symbolic.frontend.clang import toolchain
 from qir_symbolic.frontend.cpp.prepare import Prepared, Source, prepare
 from qir_symbolic.frontend.flags.gather import flags_for
-from qir_symbolic.frontend.program import Program, Request
+from qir_symbolic.frontend.program import Program, Request, Under
 from qir_symbolic.ir import names
 
 _TO_IR = [
@@ -27,12 +26,6 @@ _TO_IR += ["-fno-threadsafe-statics"]
 # The standard library, its runtime, and operators new and delete.
 _SYSTEM_SCOPES = {"std", "__cxxabiv1", "<nw>", "<na>", "<dl>", "<da>"}
 _OUR_HEADERS = str(toolchain.INCLUDE / "qadf")
-
-
-@dataclass(frozen=True)
-class _OurHeaders:
-    def __contains__(self, file: object) -> bool:
-        return str(file).startswith(_OUR_HEADERS)
 
 
 def prepare_files(
@@ -79,5 +72,5 @@ def to_ir(ready: Prepared, scratch: Path, meanwhile: Callable[[], None]) -> Prog
 
     program = ready.program
     program.cost, program.error = modules["cost"], modules["error"]
-    program.library, program.undefined, program.files = _OurHeaders(), undefined, files
+    program.library, program.undefined, program.files = Under(_OUR_HEADERS), undefined, files
     return program

@@ -200,17 +200,8 @@ class Boundary:
 
     def input(self, base: Atom, rest: Poly, offset: int, slot: Slot) -> Poly | None:
         # A struct that was copied out of the caller's memory is still the caller's data.
-        while (atom := rest.atom) is not None and atom.op == "copy":
-            at, length, start = atom.args[1].number, atom.args[2].number, atom.args[4].number
-            if type(at) is not int or type(length) is not int or type(start) is not int:
-                return None
-            if at <= offset and offset + slot.size <= at + length:
-                rest, offset = atom.args[3], offset - at + start
-            elif offset + slot.size <= at or offset >= at + length:
-                rest = atom.args[0]
-            else:
-                return None
-        owner = next((owner for owner, array in self.arrays.items() if array is rest.atom), None)
+        source, offset = arrays.copied_from(rest, offset, slot)
+        owner = next((owner for owner, array in self.arrays.items() if array is source), None)
         if owner is None or (
             self.closed and ((self.name_of(owner), offset), slot) not in self.values
         ):

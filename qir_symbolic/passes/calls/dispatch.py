@@ -9,6 +9,7 @@ from qir_symbolic.errors import LimitError
 from qir_symbolic.ir.model import UNREAD, Function, Instruction
 from qir_symbolic.passes.calls import externals, inputs, intrinsics
 from qir_symbolic.passes.calls.summaries import Summaries
+from qir_symbolic.passes.concrete import run as concrete
 from qir_symbolic.passes.memory.joining import join
 from qir_symbolic.passes.memory.pointers import new_object, targets
 from qir_symbolic.passes.memory.state import Contents, Edge, State
@@ -60,7 +61,15 @@ def call(frame: Frame, made: Instruction, state: State) -> Poly | None:
         frame.refuse("this calls a null function pointer", "give it a function", state)
     if not edges:
         return None
-    after = join(edges, frame.heap)
+    return _after(frame, (join(edges, frame.heap), {}), state)
+
+
+def _after(frame: Frame, outcome: tuple[Edge | None, Tally], state: State) -> Poly | None:
+    """Count what a call did, and move the state past it."""
+    after, counts = outcome
+    frame.count_all(counts, state)
+    if after is None:
+        return None
     state.memory, state.facts, state.sites = (
         after.state.memory,
         after.state.facts,
@@ -109,7 +118,7 @@ def _named(
         return (
             arguments[0]
             if made.type.kind == "pointer"
-            else anything(made.type, analysis.because("printing"))
+            else anything(made.type, analysis.by_chance("printing"))
         )
     if name.startswith(("qadf_", "llvm.")) and name in module.declared:
         if (found := intrinsics.call(frame, made, name, arguments, state)) is not None:
@@ -120,7 +129,11 @@ def _named(
     if opaque.is_formula(module, name) and (formula := mathematical(name)) is not None:
         return mathematics(frame, made, formula, arguments, state)
     if function is None or opaque.is_opaque(module, name):
+        if (known := concrete.native(frame, made, name, arguments, state)) is not None:
+            return _after(frame, known, state)
         return externals.call(frame, made, name, arguments, state)
+    if (known := concrete.call(frame, made, function, arguments, state, brief=True)) is not None:
+        return _after(frame, known, state)
     if opaque.works_on_strings(name):
         if (found := externals.on_unknown_string(frame, made, name, arguments, state)) is not None:
             return found
@@ -173,10 +186,13 @@ def _defined(
             "use plain loops in place of goto",
         )
     outermost = sum(active is function for active, _ in analysis.calls) == 1
-    if not outermost and len(state.facts.known) > analysis.depth_of[function] + 2 * _MOST_UNDECIDED:
-        raise _TooDeepError(function)
     if outermost:
-        analysis.depth_of[function] = len(state.facts.known)
+        analysis.depth_of[function] = len(state.facts.known), analysis.steps
+    known, steps = analysis.depth_of[function]
+    if (undecided := len(state.facts.known) - known) > 2 * _MOST_UNDECIDED or (
+        undecided and analysis.steps > steps + limits.UNDECIDED_STEPS
+    ):
+        raise _TooDeepError(function)
     # The entry and its checks are followed in place, where assertions meet the real parameters.
     checks = len(analysis.calls) == 2 and not analysis.graph.holds_gates(function.name)
     in_place = len(analysis.calls) == 1 or (checks and analysis.shape(function).flow.doomed)
@@ -216,15 +232,7 @@ def _defined(
         analysis.allowed = allowed
     if classical and (has_refusals(counts) or (after is None and counts.keys() <= {HAZARDS})):
         return _abandon(frame, made, function, arguments, state, "", "")
-    frame.count_all(_attributed(frame, function, counts), state)
-    if after is None:
-        return None
-    state.memory, state.facts, state.sites = (
-        after.state.memory,
-        after.state.facts,
-        after.state.sites,
-    )
-    return after.values[0]
+    return _after(frame, (after, _attributed(frame, function, counts)), state)
 
 
 def _abandon(
@@ -235,14 +243,21 @@ def _abandon(
     state: State,
     why: str,
     remedy: str,
-) -> Poly:
-    """Treat a function as a black box, which is allowed only if it can hold no gates."""
+) -> Poly | None:
+    """Run a function, or else treat it as a black box, which it may be if it can hold no gates."""
     analysis = frame.analysis
+    if (known := concrete.call(frame, made, function, arguments, state, brief=False)) is not None:
+        return _after(frame, known, state)
+    cause = analysis.because(f"what {function.title} computes, which is too hard to follow", remedy)
     if externals.may_run_gates(frame, function.name):
-        frame.refuse(f"{function.title} {why}, and it may hold gates", remedy, state)
+        frame.refuse(
+            f"{function.title} {why}, and it may hold gates",
+            remedy,
+            state,
+            dataclasses.replace(cause, location=None),
+        )
     else:
         analysis.graph.skipped.add((function.name, True))
-    cause = analysis.because(f"what {function.title} computes, which is too hard to follow", remedy)
     return externals.give_up(frame, made, [function.name], arguments, state, cause)
 
 
@@ -251,9 +266,7 @@ def _attributed(frame: Frame, function: Function, counts: Tally) -> Tally:
     analysis = frame.analysis
     if not analysis.options.breakdown:
         return counts
-    name = function.title if analysis.wrote(function) else None
-    if name == "operator()" and function.location is not None:
-        name = f"lambda_{function.location.line}"
+    name = analysis.title(function) if analysis.wrote(function) else None
     deepest = max((len(k.path) for k in counts if isinstance(k, Metric) and k.path), default=0)
     room = deepest + (len(counts) < _MOST_PATHS)
     result: Tally = {}

@@ -8,6 +8,7 @@ from qir_symbolic.ir import names
 from qir_symbolic.ir.model import Instruction
 from qir_symbolic.passes.calls import inputs
 from qir_symbolic.passes.calls.intrinsics import allocate
+from qir_symbolic.passes.concrete import library
 from qir_symbolic.passes.memory.pointers import sole_target
 from qir_symbolic.passes.memory.state import State
 from qir_symbolic.passes.shared.frame import Frame
@@ -34,7 +35,7 @@ def call(frame: Frame, made: Instruction, name: str, arguments: list[Poly], stat
             "or give it a body that states its cost with Q_COST(T, amount)",
             state,
         )
-        return anything(made.type, analysis.because(f"the result of {title}"))
+        return anything(made.type, analysis.by_chance(f"the result of {title}"))
     if name == "qadf_relocates":
         return _relocate(frame, made, arguments, state)
     if name in _NOT_FOLLOWED:
@@ -70,7 +71,8 @@ def call(frame: Frame, made: Instruction, name: str, arguments: list[Poly], stat
         if inputs.parses(name)
         else "what a library function does"
     )
-    cause = analysis.because(what, "pass what the count depends on to the entry as a parameter")
+    why = analysis.because if library.native(name, made, 0) else analysis.by_chance
+    cause = why(what, "pass what the count depends on to the entry as a parameter")
     analysis.opaque_calls += name.startswith("_Z")
     after = inputs.follow(frame, made, name, arguments, state)
     if name in _READ_ONLY:
@@ -114,7 +116,7 @@ def _relocate(frame: Frame, made: Instruction, arguments: list[Poly], state: Sta
             state,
         )
     elif seen:
-        cause = analysis.because(
+        cause = analysis.by_chance(
             "what a vector's elements do when it moves them",
             "give them the default constructors and destructor, or use std::unique_ptr",
         )
@@ -198,7 +200,7 @@ def on_unknown_string(
     ]
     if not hidden and copied is None:
         return None
-    cause = copied or Cause(hidden[0].text, hidden[0].location, hidden[0].remedy, hidden[0].inner)
+    cause = copied or Cause(**vars(hidden[0]))
     # A const member that returns a string is handed the place for it first.
     if not member.const or made.type.kind == "void":
         first = sole_target(arguments[0])

@@ -146,7 +146,7 @@ def read(
     if name in _PATTERN_AT:
         if not _scan(frame, made, arguments, _PATTERN_AT[name], state):
             return None
-        return anything(made.type, analysis.because("whether a read succeeds"))
+        return anything(made.type, analysis.by_chance("whether a read succeeds"))
     mark_end(frame, arguments, state)
     title = frame.function.variables.get(made.name, "input")
     return _input(frame, made, title, "d" if made.type.kind == "real" else "i", 0)
@@ -156,7 +156,7 @@ def mark_end(frame: Frame, arguments: list[Poly], state: State) -> None:
     """A parser's second argument gets a position in the text, which the text can be reached by."""
     if len(arguments) > 1 and arguments[1] != ZERO:
         frame.heap.lose(arguments[:1])
-        frame.heap.havoc(state, arguments[1:2], frame.analysis.because("where a number ends"))
+        frame.heap.havoc(state, arguments[1:2], frame.analysis.by_chance("where a number ends"))
 
 
 def follow(
@@ -286,7 +286,7 @@ def _input(frame: Frame, made: Instruction, name: str, code: str, position: int)
     analysis = frame.analysis
     if analysis.loop_depth:
         return unknown(
-            analysis.because("a value that is read in a loop"), integer=code not in "fde"
+            analysis.by_chance("a value that is read in a loop"), integer=code not in "fde"
         )
     key = (*(call for _, call in analysis.calls), made, position)
     if key not in analysis.inputs:

@@ -7,6 +7,7 @@ import math
 from qir_symbolic.errors import Location
 from qir_symbolic.ir.model import Instruction
 from qir_symbolic.passes.calls import depths
+from qir_symbolic.passes.concrete import run as concrete
 from qir_symbolic.passes.memory.heap import NeedsContextError
 from qir_symbolic.passes.memory.pointers import new_object, sole_target
 from qir_symbolic.passes.memory.state import Contents, State, pack
@@ -62,6 +63,9 @@ def call(
                 amount = watching.cost(frame, made, state, arguments[1])
                 depths.follow_cost(frame, label, amount, state)
         case "epsilon":
+            analysis.epsilons.add(label)
+            if analysis.options.interprets and label in analysis.options.values:
+                return lift(analysis.options.values[label])
             path = state.sites[: analysis.options.context_depth]
             return analysis.options.epsilon(label)._replace(path=path).symbol.poly
         case "synthesis":
@@ -75,21 +79,23 @@ def call(
             parameter = next(p for p in analysis.program.parameters if p.name == label)
             return watching.parameter(frame, made, state, parameter)
         case "data":
-            remedy = "pass what the count depends on as a number of its own"
-            data = unknown(Cause(f"data in '{label}', which is not given", None, remedy))
+            data = analysis.missing_data(label)
             pointer = allocate(state, label, data)
             if analysis.options.derived:
                 analysis.wires |= dict.fromkeys(pointer.atoms(), data)
             return pointer
+        case "given":
+            if label in analysis.options.data:
+                concrete.give(frame, arguments[1], label, state)
         case "buffer":
             if analysis.graph.holds_gates(NEW):
                 message = "a vector calls the program's own operator new, which holds gates"
                 frame.refuse(message, "take the gates out of that operator", state)
             return allocate(state, "vector")
         case "capacity":
-            return unknown(analysis.because("a vector's capacity", "use its size"), low=ZERO)
+            return unknown(analysis.by_chance("a vector's capacity", "use its size"), low=ZERO)
         case "measure":
-            return anything(made.type, analysis.because("a measurement", RETRY_REMEDY))
+            return anything(made.type, analysis.by_chance("a measurement", RETRY_REMEDY))
         case "max_iterations":
             # A loop that never comes round is no loop in the IR, and its limit is not its parent's.
             loop, owner = frame.region.loop, analysis.program.limited.get(made.location)

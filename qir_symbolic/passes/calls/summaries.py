@@ -23,7 +23,14 @@ from qir_symbolic.passes.memory.heap import NeedsContextError, slot_of
 from qir_symbolic.passes.memory.state import State
 from qir_symbolic.passes.shared import contexts
 from qir_symbolic.passes.shared.frame import Frame
-from qir_symbolic.passes.shared.tally import FINITE_ARGUMENT, HAZARDS, Check, Metric, Tally
+from qir_symbolic.passes.shared.tally import (
+    FINITE_ARGUMENT,
+    HAZARDS,
+    Check,
+    Metric,
+    Tally,
+    is_vague,
+)
 from qir_symbolic.symbolic.doubles import Double
 from qir_symbolic.symbolic.proofs.refine import refine
 from qir_symbolic.symbolic.rewrite import Substitution, as_double, ideal
@@ -85,6 +92,8 @@ class Summaries:
         own = any(isinstance(key, Check) for key in summary.tally) or summary.result.flags & UNKNOWN
         if own and gate:
             return None  # these need the user's line
+        if frame.analysis.options.interprets and is_vague(summary.tally, summary.outputs):
+            return None  # in place, it may be run
         # In place, an unknown trip count is found at its loop, and a table's entries are seen.
         hidden = {own for own, value in images.items() if value.flags & UNKNOWN}
         hidden = (set() if function in self.recursive else hidden) | set(summary.arrays.values())

@@ -177,6 +177,7 @@ class Carried:
         grew = False
         for base, after in latch.state.memory.items():
             local = base.data.kind in ("stack", "heap") and base not in head.state.memory
+            local = local or base.data.birth > self.born
             if not local and base not in self.scratch and after is not head.state.memory.get(base):
                 grew |= self._widen_object(base, self.heap.contents(head.state, base), after)
         for home, variable in self.variables.items() if not grew else ():

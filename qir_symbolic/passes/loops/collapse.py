@@ -10,6 +10,7 @@ from typing import NamedTuple
 from qir_symbolic import limits
 from qir_symbolic.errors import LimitError
 from qir_symbolic.ir.flow import Loop
+from qir_symbolic.passes.concrete import run as concrete
 from qir_symbolic.passes.loops import accumulate
 from qir_symbolic.passes.loops.body import Body, Outcome, search, weaken
 from qir_symbolic.passes.loops.carried import Carried, Cell
@@ -21,7 +22,15 @@ from qir_symbolic.passes.memory.joining import join
 from qir_symbolic.passes.memory.state import Edge
 from qir_symbolic.passes.shared.analysis import ManyCalleesError, Remark
 from qir_symbolic.passes.shared.frame import Frame
-from qir_symbolic.passes.shared.tally import HAZARDS, Metric, Tally, add, has_costs, has_refusals
+from qir_symbolic.passes.shared.tally import (
+    HAZARDS,
+    Metric,
+    Tally,
+    add,
+    has_costs,
+    has_refusals,
+    is_vague,
+)
 from qir_symbolic.passes.shared.worst_case import Hidden, is_unknown
 from qir_symbolic.passes.values import watching
 from qir_symbolic.symbolic import logic
@@ -64,9 +73,9 @@ def collapse(frame: Frame, loop: Loop, entry: Edge) -> list[Edge]:
     try:
         # The library's short loops chase pointers, which only running follows.
         classical = not frame.is_users and not analysis.graph.holds_gates(frame.function.name)
-        outcome = (
-            unroll(frame, loop, entry, None, _SMALL_STEPS, False, brief=True) if classical else None
-        )
+        outcome = _run(frame, loop, entry, brief=True)
+        if outcome is None and classical:
+            outcome = unroll(frame, loop, entry, None, _SMALL_STEPS, False, brief=True)
         steps = 0
         if outcome is None:
             try:
@@ -76,6 +85,13 @@ def collapse(frame: Frame, loop: Loop, entry: Edge) -> list[Edge]:
                 outcome = unroll(frame, loop, entry, None, limits.LIBRARY_STEPS, False)
                 if outcome is None:
                     outcome, steps = _attempt(frame, loop, entry, could_unroll=False)
+            if analysis.options.interprets and _is_poor(outcome, heap.guesses > before.guesses):
+                summary = _Losses(heap.escapes.lost, heap.guesses)
+                before.restore(heap)
+                if (ran := _run(frame, loop, entry, brief=False)) is not None:
+                    outcome, steps = ran, 0
+                else:
+                    summary.restore(heap)
         if steps:
             summary = _Losses(heap.escapes.lost, heap.guesses)
             before.restore(heap)
@@ -115,6 +131,20 @@ def collapse(frame: Frame, loop: Loop, entry: Edge) -> list[Edge]:
     for edge in outcome.exits:
         edge.state.path = entry.state.path + edge.state.path
     return outcome.exits
+
+
+def _run(frame: Frame, loop: Loop, entry: Edge, brief: bool) -> Outcome | None:
+    found = concrete.loop(frame, loop, entry, brief)
+    return None if found is None else Outcome(*found, None, how="run at the values given")
+
+
+def _is_poor(outcome: Outcome | None, guessed: bool) -> bool:
+    """Whether running a loop may tell more than its summary, or tell it sooner."""
+    if outcome is None or guessed:
+        return True
+    values = [*outcome.carried, *(value for edge in outcome.exits for value in edge.values)]
+    costs = [amount for key, amount in outcome.tally.items() if isinstance(key, Metric)]
+    return is_vague(outcome.tally, values) or any(p.flags & CODE for p in (*costs, *values))
 
 
 def _attempt(

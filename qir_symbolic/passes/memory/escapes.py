@@ -18,6 +18,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Protocol
 
+from qir_symbolic.passes.memory.pointers import HELD
 from qir_symbolic.passes.memory.state import Contents
 from qir_symbolic.symbolic.arrays import Slot
 from qir_symbolic.symbolic.terms import UNKNOWN, Atom, Poly
@@ -68,8 +69,11 @@ class Escapes:
     def hold(self, base: Atom, values: Iterable[Poly]) -> None:
         if leads := self._leads(values):
             self._held.setdefault(base, set()).update(leads)
-            if base in self.lost or base in self.leaky:
+            if base in self.lost or base in self.leaky or self._is_lost_with_the_rest(base):
                 self.lose(lead.poly for lead in leads)
+
+    def _is_lost_with_the_rest(self, base: Atom) -> bool:
+        return HELD in self.lost and base.data.kind == "held"
 
     def hide(self, bases: Iterable[Atom], targets: Iterable[Atom | None]) -> None:
         """Note that unknown values in these objects may point to the targets."""

@@ -20,7 +20,7 @@ from qir_symbolic import limits
 from qir_symbolic.ir.model import Type
 from qir_symbolic.passes.memory.cells import cleared, divided, fits, flushed, joined, overlapping
 from qir_symbolic.passes.memory.escapes import Escapes, Origin
-from qir_symbolic.passes.memory.pointers import Target, addresses, nested, targets
+from qir_symbolic.passes.memory.pointers import HELD, Target, addresses, nested, targets
 from qir_symbolic.passes.memory.scratch import Scratch
 from qir_symbolic.passes.memory.state import Contents, State
 from qir_symbolic.symbolic import arrays, logic
@@ -64,6 +64,8 @@ class Heap:
         self.out_of_range: Atom = FALSE  # set by a load from a table, for the caller to take
 
     def contents(self, state: State, base: Atom) -> Contents:
+        if HELD in state.memory and base.data.kind == "held" and base is not HELD:
+            return Contents({}, unknown(self.because("a large table that may have changed")))
         found = state.memory.get(base)
         return self.origin.contents(base) if found is None else found
 

@@ -12,7 +12,9 @@ _MOST_NESTED = 8
 
 
 class Place(NamedTuple):
-    kind: str  # global, stack, heap, or caller: an object that a summarised function was handed
+    kind: (
+        str  # global, stack, heap, held (made by the interpreter), or caller (handed to a summary)
+    )
     name: str
     birth: int = 0
 
@@ -29,6 +31,10 @@ class Target(NamedTuple):
 
 def address(place: Place) -> Atom:
     return make("address", data=place, integer=True)
+
+
+# Stands for all held objects where they are too many to list. If it is forgotten, each of them is.
+HELD = address(Place("held", ""))
 
 
 def new_object(kind: str, name: str) -> Atom:

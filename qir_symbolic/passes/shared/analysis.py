@@ -20,7 +20,7 @@ from qir_symbolic.passes.survey.statics import Statics
 from qir_symbolic.symbolic.epsilons import LARGEST_EPSILON, Epsilon
 from qir_symbolic.symbolic.proofs.facts import Facts
 from qir_symbolic.symbolic.terms import Atom, Number, Poly
-from qir_symbolic.symbolic.unknowns import Cause
+from qir_symbolic.symbolic.unknowns import Cause, unknown
 
 _T = TypeVar("_T")
 _STEPS_PER_PROOF = 20
@@ -45,6 +45,8 @@ class Options:
     skipped: frozenset[tuple[Function, str]] = frozenset()  # blocks that a survey need not follow
     lifted: Mapping[str, Number] = field(default_factory=dict)  # epsilons that may pass 1
     derived: frozenset[str] = frozenset()  # the metrics that follow from the gates' order
+    interprets: bool = False  # code whose inputs are known may be run, where following it fails
+    data: Mapping[str, object] = field(default_factory=dict)  # the arrays and strings given
 
     def epsilon(self, name: str) -> Epsilon:
         return Epsilon(name, most=self.lifted.get(name, LARGEST_EPSILON))
@@ -62,6 +64,7 @@ class Shape:
     # For each block: its live phis, and its other live instructions but the last.
     phis: dict[str, list[Instruction]]
     bodies: dict[str, list[Instruction]]
+    used: set[str]  # the registers that a live instruction reads
     _confined: dict[Loop, set[str]] = field(default_factory=dict)
 
     def confined(self, function: Function, loop: Loop) -> set[str]:
@@ -110,9 +113,12 @@ class Analysis:
         self.location: Location | None = program.location  # the user's line now being followed
         self.field = ""  # the member that is being read, to name a summary's input after
         self.calls: list[tuple[Function, Instruction]] = []
-        self.depth_of: dict[Function, int] = {}  # how much was known at its outermost call
+        # How much was known at each function's outermost call, and how many steps had been spent.
+        self.depth_of: dict[Function, tuple[int, int]] = {}
         self.seen: set[tuple[Function, str]] = set()  # the blocks that were followed
         self.loop_depth = self.steps = self.opaque_calls = 0
+        self.epsilons: set[str] = set()  # the types that were met
+        self.interpreter: Any = None
         self._kept: dict[type, Any] = {}
         self._searches = Facts.searches
         self.allowed = float("inf")
@@ -139,6 +145,7 @@ class Analysis:
                 bodies={
                     name: [i for i in block.body[:-1] if i in cut.live] for name, block in blocks
                 },
+                used={o.value for made in cut.live for o in made.operands if o.kind == "local"},
             )
         return self.followed[function]
 
@@ -149,8 +156,24 @@ class Analysis:
         """Whether the user did. An epsilon's constructor comes from a macro of ours."""
         return self.is_users(function.location) and function.title not in self.program.epsilons
 
+    def title(self, function: Function) -> str:
+        """What a breakdown calls a function of the user's."""
+        at = function.location
+        return f"lambda_{at.line}" if function.title == "operator()" and at else function.title
+
     def because(self, text: str, remedy: str = "") -> Cause:
+        """Why the analysis has lost track of a value."""
+        return Cause(text, self.location, remedy, classical=True)
+
+    def by_chance(self, text: str, remedy: str = "") -> Cause:
+        """Why no input decides a value."""
         return Cause(text, self.location, remedy)
+
+    def missing_data(self, label: str) -> Poly:
+        remedy = "pass what the count depends on as a number of its own"
+        if label in self.program.layouts:
+            remedy = f"give it, as in --set {label}=@file.json, or {remedy}"
+        return unknown(Cause(f"data in '{label}', which is not given", None, remedy))
 
     def spend(self, steps: int) -> None:
         self.steps += steps + _STEPS_PER_PROOF * (Facts.searches - self._searches)

@@ -20,6 +20,7 @@ class Effects:
         self.doubts = 0  # how often a check that may fail, or a refusal, has been counted
         self.checks: dict[Instruction, Function] = {}  # where that was
         self.partial: set[Function] = set()  # those of which some pass ruled a block out
+        self.interpreted = False  # some code was run, and what that did is not known by instruction
 
     def matters(self) -> None:
         self.log.append(None)

@@ -1,7 +1,7 @@
 """One function while it is being followed: all that a pass may ask of the walk.
 
 Following a block calls the loop and call passes, which follow blocks in turn. They do that through
-the two abstract methods here, so none of them imports the walker.
+the abstract methods here, so none of them imports the walker.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 
 from qir_symbolic.ir.flow import Loop
-from qir_symbolic.ir.model import Function, Operand
+from qir_symbolic.ir.model import Function, Instruction, Operand
 from qir_symbolic.passes.memory.heap import Heap
 from qir_symbolic.passes.memory.state import Edge, State
 from qir_symbolic.passes.shared import tally
@@ -83,3 +83,11 @@ class Frame(ABC):
     @abstractmethod
     def follow(self, loop: Loop | None, start: Edge) -> Region:
         """One pass over the function, or over a loop's body."""
+
+    @abstractmethod
+    def perform(self, made: Instruction, state: State) -> Poly | None:
+        """One instruction's value, or None if it never returns."""
+
+    @abstractmethod
+    def collapse(self, loop: Loop, entry: Edge) -> list[Edge]:
+        """The edges that leave a loop."""

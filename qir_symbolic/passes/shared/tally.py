@@ -7,13 +7,14 @@ like costs, and vanish where they cannot be reached.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from qir_symbolic.errors import Error, Location
 from qir_symbolic.frontend.program import DEPTHS
 from qir_symbolic.symbolic.functions import maximum
 from qir_symbolic.symbolic.terms import ONE, ZERO, Poly
-from qir_symbolic.symbolic.unknowns import Cause, split_slack
+from qir_symbolic.symbolic.unknowns import Cause, split_slack, unknowns_in
 
 PEAKS = frozenset({"qubits", *(f"deepest {name}" for name in DEPTHS)})
 
@@ -45,7 +46,15 @@ class Refusal:
     def error(self) -> Error:
         cause = self.cause
         notes = [(cause.location, f"{cause.text} is here")] if cause and cause.location else []
-        return Error(self.message, self.location, self.remedy, notes)
+        return RefusedError(self.message, self.location, self.remedy, notes)
+
+    @property
+    def is_classical(self) -> bool:
+        return self.cause is not None and self.cause.root.classical
+
+
+class RefusedError(Error):
+    """The passes have no bound, where other errors say that the program or its values are wrong."""
 
 
 @dataclass(frozen=True)
@@ -103,3 +112,14 @@ def has_refusals(tally: Tally) -> bool:
 
 def has_doubts(tally: Tally) -> bool:
     return any(isinstance(key, Check | Refusal) and amount.terms for key, amount in tally.items())
+
+
+def is_vague(tally: Tally, values: Iterable[Poly] = ()) -> bool:
+    """Whether these say less than they could, because the analysis lost track of classical code."""
+    costs = [amount for key, amount in tally.items() if isinstance(key, Metric)]
+    causes = [atom.data for amount in costs for atom in amount.atoms() if atom.op == "slack"]
+    causes += [atom.data.cause for p in (*costs, *values) for atom in unknowns_in(p)]
+    return any(cause.root.classical for cause in causes) or any(
+        isinstance(key, Refusal) and key.is_classical and amount.terms
+        for key, amount in tally.items()
+    )

@@ -6,6 +6,7 @@ if (Measure(q)) A else B      costs      max(A, B), for each metric
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from qir_symbolic.passes.shared.analysis import Analysis
 from qir_symbolic.passes.shared.tally import HAZARDS, Check, Key, Metric, Refusal, Tally, add
@@ -71,6 +72,7 @@ def _causes(analysis: Analysis, varying: Poly, hidden: Hidden) -> list[Cause]:
                 Cause(
                     f"this branch depends on {cause.text}, and takes its dearer arm",
                     analysis.branches[atom][0],
+                    classical=cause.root.classical,
                 )
             )
         elif cause.inner is not None:
@@ -80,9 +82,10 @@ def _causes(analysis: Analysis, varying: Poly, hidden: Hidden) -> list[Cause]:
                 Cause(
                     f"the worst case is taken over {cause.text}",
                     cause.location or analysis.location,
+                    classical=cause.classical,
                 )
             )
-    return list(dict.fromkeys(causes)) or [analysis.because("a branch takes its dearer arm")]
+    return list(dict.fromkeys(causes)) or [analysis.by_chance("a branch takes its dearer arm")]
 
 
 def _refusal(analysis: Analysis, key: Metric, varying: Poly) -> Refusal:
@@ -99,5 +102,5 @@ def _refusal(analysis: Analysis, key: Metric, varying: Poly) -> Refusal:
         f"{key.name} has no bound: it depends on {root.text}",
         at,
         remedy,
-        root if root.location != at else None,
+        root if root.location != at else replace(root, location=None),
     )

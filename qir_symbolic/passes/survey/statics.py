@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from typing import Protocol
 
 from qir_symbolic.ir.model import Operand
 from qir_symbolic.ir.module import Module
@@ -30,8 +31,18 @@ def _is_sparse(value: Operand) -> bool:
     return value.kind == "zero" and value.type.size > _MOST_ZERO_CELLS
 
 
+class Held(Protocol):
+    """The objects that the interpreter has made."""
+
+    def contents(self, base: Atom) -> Contents: ...
+
+    def input(self, rest: Poly, offset: int, slot: Slot) -> Poly | None: ...
+
+
 class Statics:
     """The origin of memory for the entry."""
+
+    held: Held | None = None
 
     def __init__(self, module: Module, graph: CallGraph) -> None:
         self.module, self.graph = module, graph
@@ -91,6 +102,8 @@ class Statics:
         return self._fixed[base]
 
     def contents(self, base: Atom) -> Contents:
+        if self.held is not None and base.data.kind == "held":
+            return self.held.contents(base)
         if base not in self._contents:
             kind, name, _ = base.data
             variable = kind == "global" and self.module.is_variable(name)
@@ -124,7 +137,7 @@ class Statics:
         return Contents(cells | {at: (Slot(1), ZERO) for gap in gaps for at in gap}, UNSET)
 
     def input(self, base: Atom, rest: Poly, offset: int, slot: Slot) -> Poly | None:
-        return None
+        return None if self.held is None else self.held.input(rest, offset, slot)
 
     def expose(self, base: Atom | None) -> None:
         pass

@@ -44,7 +44,7 @@ def kind(frame: Frame, made: Instruction, angle: Poly, state: State) -> Poly:
         return found
     if not any(f.name in analysis.module.mentions(f.name) for f, _ in analysis.calls):
         frame.heap.origin.expose(None)  # the caller may know the angle
-    cause = analysis.because("whether this angle is a multiple of pi/4")
+    cause = analysis.by_chance("whether this angle is a multiple of pi/4")
     return unknown(cause, low=lift(OTHER), high=lift(ODD))
 
 

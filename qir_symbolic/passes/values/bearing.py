@@ -178,7 +178,8 @@ def finished(analysis: Analysis, found: Poly, covered: set[Site]) -> Poly:
         if site.kind == hazards.LONG or plain in earlier:
             return None
         bearing.extend([] if bearing else [_Bearing(analysis, analysis.effects.final)])
-        if analysis.sites[site.number][1] not in bearing[0].found:
+        made = analysis.sites[site.number][1]
+        if made not in bearing[0].found and not analysis.effects.interpreted:
             return None
         covered.add(plain)
         return plain._replace(number=site.number)

@@ -292,6 +292,12 @@ class Evaluator:
                 return int(op == "true")
             case "undefined":
                 raise UndefinedError("divides by zero")
+            case "run":
+                raise Error(
+                    "this has no formula: its classical code is run for one point at a time",
+                    residual.origin(atom),
+                    "give a value to each symbol that this code depends on",
+                )
             case "float":
                 return floats.compute(atom.data[0], atom.data[1], args)
             case "literal":

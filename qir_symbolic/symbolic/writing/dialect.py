@@ -138,6 +138,8 @@ class Dialect:
             for variable in (*atom.data[1], atom.data[0]):
                 self.local(variable)
             return "", ATOM
+        if atom.op == "run":
+            return self.applied("run", *dict.fromkeys(map(self, node.args)))
         if atom.op == "literal":
             return repr(nearest(literal_value(atom))), ATOM
         if atom.op == "float":
