@@ -12,6 +12,8 @@ from qir_symbolic.errors import LimitError
 
 SOURCE_BYTES = 8_000_000
 SAVED_BYTES = 100_000_000
+DATA_BYTES = 50_000_000
+DATA_ELEMENTS = 2_000_000
 LOOP_DEPTH = 32
 CALL_DEPTH = 2_000
 SECONDS = 120.0
@@ -110,6 +112,12 @@ def renewed() -> Iterator[None]:
         yield
     finally:
         _deadline.reset(token)
+
+
+def seconds_allowed(otherwise: float) -> float:
+    """The time limit that is in force."""
+    deadline = _deadline.get()
+    return otherwise if deadline is None else deadline[1]
 
 
 def seconds_left() -> float:

@@ -30,7 +30,7 @@ class Count:
     measurements: int
     outcomes: str | None  # what they read, if there were any
     seconds: float  # inside the entry
-    notes: tuple[str, ...]  # the inputs that were made up
+    notes: tuple[str, ...]  # the data, and the inputs that were made up
     sources: tuple[str, ...]  # the user's files that were read
     _synthesis: Synthesis
 
@@ -77,11 +77,11 @@ class Count:
 
 def _notes(done: Run) -> tuple[str, ...]:
     arrays = done.report.arrays
-    wires = {array.name for array in arrays}
     return (
+        *done.given.notes,
         *(f"{name} was not given, and was run as 1" for name in done.made_up),
         *(f"{array.name} held the qubit numbers from {array.first} up" for array in arrays),
-        *(f"{name} held zeros" for name in done.program.data if name not in wires),
+        *(f"{name} held zeros" for name in done.blank),
     )
 
 

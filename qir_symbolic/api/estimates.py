@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
 from qir_symbolic import limits
+from qir_symbolic.api import reruns
 from qir_symbolic.api.goals import Choose, Ranges, Wish
 from qir_symbolic.errors import Error, UsageError
 from qir_symbolic.estimate import choices
@@ -64,7 +65,7 @@ def extract(
     breakdown: bool = False,
     time_limit: float = limits.SECONDS,
 ) -> Estimate:
-    """Derive the formulas of a program, from files or from the text `source`. Runs none of it.
+    """Derive the formulas of a program, from files or from the text `source`. Runs no gate.
 
     The keywords are the options of the `extract` command; `values` is its `--set`.
     """
@@ -103,6 +104,10 @@ def load(path: PathLike) -> Estimate | Solution:
     return Estimate(found) if isinstance(found, Record) else Solution(found)
 
 
+def _is_array(value: object) -> bool:
+    return isinstance(value, list | tuple | range) or bool(getattr(value, "ndim", 0))
+
+
 class _Values(dict[str, Any]):
     """Each metric's value at one point."""
 
@@ -118,6 +123,8 @@ class Estimate:
         self._record, self._compiled, self._settings = record, compiled, settings
         self._wider: dict[tuple[object, ...], Estimate] = {}
         self._sweeps: dict[Any, Any] = {}
+        self._reruns = reruns.Reruns(record, compiled, settings)
+        self._latest: tuple[dict[str, Any], Estimate] | None = None
 
     def __getstate__(self) -> Packed:
         from qir_symbolic.saved.pickling import pack
@@ -160,12 +167,37 @@ class Estimate:
 
     def _at(self, values: Mapping[str, object]) -> Estimate:
         """With these values in the formulas."""
+        if values and self._record.rerun is not None:
+            return Estimate(*self._reruns.at(values))
         return Estimate(specialised(self._record, point_of(self._record, values)))
+
+    def _ready(self, given: Mapping[str, Any]) -> tuple[Estimate, dict[str, Any]]:
+        """Formulas that can take these values, and the values that are left for them.
+
+        Data goes into the program. So do numbers, if its classical code waits for them.
+        """
+        early = {name: given[name] for name in self._reruns.data_among(given)}
+        if not early and not self._record.is_put_off:
+            return self, dict(given)
+        single = {n: v for n, v in given.items() if n not in early and not _is_array(v)}
+        epsilons = {n for s in self._record.symbols if s.is_epsilon for n in (s.name, *s.types)}
+        sizes = {name: value for name, value in single.items() if name not in epsilons}
+        if not (chosen := early | sizes or single):
+            return self, dict(given)
+        latest = self._latest
+        if early or latest is None or latest[0] != chosen:
+            latest = chosen, Estimate(*self._reruns.at(chosen))
+            self._latest = None if early else latest
+        return latest[1]._ready({n: v for n, v in given.items() if n not in chosen})
 
     def _table(
         self, points: Sequence[dict[str, Number]]
-    ) -> tuple[list[dict[str, Quantity]], list[tuple[Caveat, ...]]]:
-        """The results and the caveats at each point. All the points name the same symbols."""
+    ) -> tuple[list[dict[str, Quantity]], list[tuple[Caveat, ...]], list[Record]]:
+        """The results, the caveats and the record at each point. All name the same symbols."""
+        if self._record.is_put_off:
+            ready = [(e._record, point_of(e._record, rest)) for e, rest in map(self._ready, points)]
+            found = [evaluate_record(*each) for each in ready]
+            return found, [caveats_at(*each) for each in ready], [record for record, _ in ready]
         if points[0]:
             from qir_symbolic.evaluate.sweeps import Sweep
 
@@ -173,7 +205,12 @@ class Estimate:
             found = Sweep(self._record, list(points[0])).table(rows)
         else:
             found = [evaluate_record(self._record, {})]
-        return found, caveats_over(self._record, points)
+        return found, caveats_over(self._record, points), [self._record] * len(points)
+
+    def _searchable(self, given: Mapping[str, Any]) -> tuple[Estimate, dict[str, Any]]:
+        ready, rest = self._ready(given)
+        reruns.require_formulas_to_search(ready._record)
+        return ready, rest
 
     def _for(self, wish: Wish, breakdown: bool = True) -> Estimate:
         """With the metrics that a goal names, and valid for all the values that it may choose."""
@@ -245,17 +282,17 @@ class Estimate:
 
         For numbers, the result also has `caveats`, and each of them is issued as a warning.
         """
-        given = {**(values or {}), **more}
-        if any(
-            isinstance(value, list | tuple | range) or getattr(value, "ndim", 0)
-            for value in given.values()
-        ):
-            from qir_symbolic.evaluate.sweeps import evaluate_arrays
+        ready, given = self._ready({**(values or {}), **more})
+        reruns.require_same_labels(self._record, record := ready._record)
+        if any(map(_is_array, given.values())):
+            from qir_symbolic.evaluate.sweeps import evaluate_arrays, point_by_point
 
-            return evaluate_arrays(self._record, given, self._sweeps)
-        point = point_of(self._record, given)
-        found = _Values(evaluate_record(self._record, point))
-        found.caveats = caveats_at(self._record, point)
+            if record.is_put_off:
+                return point_by_point(record, given, ready.evaluate)
+            return evaluate_arrays(record, given, ready._sweeps)
+        point = point_of(record, given)
+        found = _Values(evaluate_record(record, point))
+        found.caveats = caveats_at(record, point)
         for caveat in found.caveats:
             warnings.warn(f"caveat: {caveat}", RuntimeWarning, stacklevel=2)
         return found
@@ -298,7 +335,8 @@ class Estimate:
             max_error, max_cost, metric, method, seed, ranges, choose, limit, minimize, pareto
         )
         wish, given = wish.parted(self._record, {**(values or {}), **more})
-        record, show = self._for(wish)._record, progress or (lambda _: None)
+        ready, given = self._searchable(given)
+        record, show = ready._for(wish)._record, progress or (lambda _: None)
         goal = wish.goal(record)
         if goal.second is None:
             return Solution(with_room(lambda: budget.choose(record, goal, given, show)))
@@ -337,7 +375,8 @@ class Estimate:
         wish = Wish(max_error, None, None, method, seed, ranges, choose, limit, minimize, pareto)
         wish, given = wish.parted(self._record, {**(values or {}), **more})
         require_budget(max_error is not None or bool(wish.limits))
-        record = self._for(wish.for_machines(logical_qubits))._record
+        ready, given = self._searchable(given)
+        record = ready._for(wish.for_machines(logical_qubits))._record
         record, show = with_qubits(record, logical_qubits), progress or (lambda _: None)
         found = with_room(lambda: plan(record, wish.goal(record), given, built, show))
         return Machines(found, Solution)
@@ -381,8 +420,9 @@ class Estimate:
         own = {s.name for s in self._record.symbols}.intersection(built).difference(given)
         given |= {name: built.pop(name) for name in own if built[name] is not None}
         wish, given = wish.parted(self._record, given)
+        ready, given = self._searchable(given)
         outlook, remarks = outlook_for(
-            lambda wider: self._for(wider, wider is wish)._record,
+            lambda wider: ready._for(wider, wider is wish)._record,
             wish,
             given,
             progress or (lambda _: None),
@@ -398,7 +438,8 @@ class Estimate:
         """Each metric by call path: formulas, or percentages if every symbol has a value."""
         from qir_symbolic.export import breakdown
 
-        return breakdown.render(self._record, point_of(self._record, {**(values or {}), **more}))
+        ready, given = self._ready({**(values or {}), **more})
+        return breakdown.render(ready._record, point_of(ready._record, given))
 
     def explain(self) -> str:
         """What became of each loop and branch."""

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 
 from qir_symbolic import limits
 from qir_symbolic.api.estimates import Estimate, extract
 from qir_symbolic.api.goals import Choose, Ranges
+from qir_symbolic.errors import UsageError
 from qir_symbolic.estimate.settings import PathLike
 from qir_symbolic.estimate.values import number
 
@@ -16,14 +18,21 @@ def subject(
 ) -> tuple[Estimate, dict[str, object]]:
     """The formulas to report on, and the values that are left to give them.
 
-    Sizes stay symbols, for the formulas and the growth plot. Values below 1 must be bound early.
+    Sizes stay symbols, for the formulas and the growth plot. Data and values below 1 cannot wait.
     """
     from qir_symbolic.reporting.make import require_packages
 
     require_packages()
-    numbers = {name: number(name, value) for name, value in values.items()}
-    early = {name: n for name, n in numbers.items() if isinstance(n, int) and n < 1}
-    return derive(early), {name: n for name, n in numbers.items() if name not in early}
+    early, later = {}, dict[str, object]()
+    for name, value in values.items():
+        n = None
+        with suppress(UsageError):
+            n = number(name, value)
+        if n is None or (isinstance(n, int) and n < 1):
+            early[name] = value
+        else:
+            later[name] = value
+    return derive(early), later
 
 
 def report(

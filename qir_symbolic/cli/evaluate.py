@@ -6,6 +6,7 @@ from argparse import Namespace
 from typing import Any
 
 from qir_symbolic import limits
+from qir_symbolic.api import reruns
 from qir_symbolic.cli import output
 from qir_symbolic.cli.inputs import Inputs
 from qir_symbolic.errors import UsageError
@@ -22,17 +23,18 @@ def run(options: Namespace) -> None:
     estimate = inputs.estimate(inputs.values, options.breakdown)
     record, points = estimate._record, inputs.points()
     with limits.time_limit(options.time_limit):
-        found, caveats = estimate._table(points)
+        found, caveats, labels = estimate._table(points)
+    record = reruns.joined(record, labels)
     for results in found:
         output.check_ceilings(options, results)
     layout = Layout(record)
     rows = [
         {
             **tables.input_cells(record, record.values | point),
-            **tables.result_cells(record, results),
+            **tables.result_cells(labelled, results),
             **tables.caveat_cells(own),
         }
-        for point, results, own in zip(points, found, caveats, strict=True)
+        for point, results, own, labelled in zip(points, found, caveats, labels, strict=True)
     ]
     if options.format == "json":
         each: list[dict[str, Any]] = [
@@ -42,12 +44,12 @@ def run(options: Namespace) -> None:
                     for name, v in (record.values | point).items()
                 },
                 "results": {
-                    m: {"value": value, **document.labels(record.results[m])}
+                    m: {"value": value, **document.labels(labelled.results[m])}
                     for m, value in results.items()
                 },
                 "caveats": document.caveats(own),
             }
-            for point, results, own in zip(points, found, caveats, strict=True)
+            for point, results, own, labelled in zip(points, found, caveats, labels, strict=True)
         ]
         body: dict[str, Any] = {"points": each} if inputs.axes else each[0]
         if options.breakdown:

@@ -9,12 +9,14 @@ import sys
 from argparse import Namespace
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from qir_symbolic import api, limits
 from qir_symbolic.api.goals import Ranges, Wish
 from qir_symbolic.errors import UsageError
 from qir_symbolic.estimate import spans, values
+from qir_symbolic.estimate.datafiles import parse_json
 from qir_symbolic.estimate.record import Record
 from qir_symbolic.estimate.synthesis import synthesis_model
 from qir_symbolic.frontend.program import FOR_MACHINES, METRICS, symbol_name
@@ -58,6 +60,15 @@ def numbers(name: str, text: str, fractional: bool = False) -> list[Number]:
     return list(spans.steps(name, text))
 
 
+def _meant(name: str, text: str) -> list[Any]:
+    """The values of one --set. Whether a word is a number or a string, its parameter will say."""
+    if text[0] == "@":
+        return [Path(text[1:]).expanduser()]
+    if text[0] in '["':
+        return [parse_json(text, None)]
+    return numbers(name, text) if "," in text or spans.is_stepped(text) else [text]
+
+
 def pairs(words: list[str], option: str, shape: str) -> dict[str, str]:
     found: dict[str, str] = {}
     for word in words:
@@ -73,7 +84,7 @@ class Inputs:
     def __init__(self, options: Namespace, sweeps: bool = False) -> None:
         self.options = options
         self._texts = pairs(options.set, "--set", "NAME=VALUE")
-        given = {name: numbers(name, text) for name, text in self._texts.items()}
+        given = {name: _meant(name, text) for name, text in self._texts.items()}
         self.axes = {name: found for name, found in given.items() if len(found) > 1}
         self.values: dict[str, Any] = {
             name: found[0] for name, found in given.items() if len(found) == 1
@@ -81,7 +92,7 @@ class Inputs:
         if self.axes and not sweeps:
             raise UsageError(
                 f"{options.command} takes one value for {next(iter(self.axes))}",
-                remedy="sweep with `evaluate` or `optimize`",
+                remedy="sweep with `evaluate` or `optimize`; an array is written [1, 2, 3]",
             )
         if math.prod(map(len, self.axes.values())) > limits.SWEEP_POINTS:
             raise UsageError(

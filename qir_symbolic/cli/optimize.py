@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from qir_symbolic import api, limits
+from qir_symbolic.api import reruns
 from qir_symbolic.api.goals import Wish
 from qir_symbolic.cli import output
 from qir_symbolic.cli.inputs import Inputs
@@ -75,7 +76,9 @@ def run(options: Namespace) -> None:
     for each in found:
         output.check_ceilings(options, each.results)
     if many and tasks:
-        content = _table(options, estimate._record, [each._choice for each in found], places, whole)
+        choices = [each._choice for each in found]
+        record = reruns.joined(estimate._record, (choice.record for choice in choices))
+        content = _table(options, record, choices, places, whole)
     else:
         extra = (
             estimate.breakdown(found[0].values | found[0]._choice.chosen)

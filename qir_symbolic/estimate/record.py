@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from qir_symbolic import limits
@@ -10,7 +11,7 @@ from qir_symbolic.errors import Location
 from qir_symbolic.estimate.synthesis import Synthesis
 from qir_symbolic.frontend.program import Program
 from qir_symbolic.symbolic.epsilons import LARGEST_EPSILON, Epsilon, epsilon_of
-from qir_symbolic.symbolic.terms import CODE, OPEN, ZERO, Atom, Number, Poly, symbol
+from qir_symbolic.symbolic.terms import CODE, OPEN, ZERO, Atom, Number, Poly, symbol, walk
 from qir_symbolic.symbolic.writing.tree import Node
 
 ERROR = "error"
@@ -104,7 +105,7 @@ class Share:
 
 @dataclass(frozen=True)
 class Rerun:
-    """A program whose classical code tells more once values are given. It is then followed again."""
+    """A program whose classical code tells more once values are given, to be followed again."""
 
     program: Program
     titles: dict[str, str]  # of the user's functions that have no body
@@ -129,6 +130,12 @@ class Record:
     sources: dict[str, str] = field(default_factory=dict)
     hazards: Poly = ZERO  # where a run may part from the formulas
     rerun: Rerun | None = None
+
+    @cached_property
+    def is_put_off(self) -> bool:
+        """Whether there are no formulas until the program is followed again."""
+        formulas = [result.formula for result in self.results.values()]
+        return self.rerun is not None and any(atom.op == "run" for atom in walk(formulas))
 
     @property
     def needed(self) -> list[Symbol]:

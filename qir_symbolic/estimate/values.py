@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import math
 import numbers
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
@@ -31,6 +32,12 @@ def number(name: str, value: object) -> Number:
                 f"the value of {name}, '{value}', is not a number",
                 remedy="write one such as 64, 1e-9 or 2^-40",
             ) from None
+    if isinstance(value, os.PathLike | list):
+        raise UsageError(
+            f"the value of {name} is not a number",
+            remedy="only an array or a string among the entry's parameters takes data; "
+            "a saved estimate with formulas takes none",
+        )
     if isinstance(value, numbers.Rational):
         return tidy(Fraction(int(value.numerator), int(value.denominator)))
     try:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -100,6 +100,25 @@ def _allowed(symbol: Symbol, column: Floats) -> Any:
     return np.isfinite(column) & (column == np.rint(column) if symbol.atom.integer else True)
 
 
+def _columns(given: Mapping[str, Any], names: Sequence[str]) -> Sequence[Floats]:
+    try:
+        return np.broadcast_arrays(*(np.asarray(given[name], dtype=float) for name in names))
+    except (ValueError, TypeError, OverflowError):
+        raise UsageError("the values are not arrays of numbers with matching shapes") from None
+
+
+def point_by_point(
+    record: Record, given: Mapping[str, Any], at: Callable[[dict[str, float]], Mapping[str, Any]]
+) -> dict[str, Floats]:
+    columns = _columns(given, list(given))
+    rows = zip(*(column.reshape(-1).tolist() for column in columns), strict=True)
+    found = [at(dict(zip(given, row, strict=True))) for row in rows]
+    return {
+        metric: np.array([float(each[metric]) for each in found]).reshape(columns[0].shape)
+        for metric in record.results
+    }
+
+
 def evaluate_arrays(
     record: Record, given: Mapping[str, Any], cache: dict[Any, Sweep]
 ) -> dict[str, Floats]:
@@ -109,10 +128,7 @@ def evaluate_arrays(
         if isinstance(value, str) or name in record.values
     }
     names = [name for name in given if name not in fixed]
-    try:
-        columns = np.broadcast_arrays(*(np.asarray(given[name], dtype=float) for name in names))
-    except (ValueError, TypeError, OverflowError):
-        raise UsageError("the values are not arrays of numbers with matching shapes") from None
+    columns = _columns(given, names)
     if (key := (tuple(names), repr(fixed))) not in cache:
         cache[key] = Sweep(specialised(record, point_of(record, fixed)), names)
     results = cache[key].arrays([column.reshape(-1) for column in columns])

@@ -85,10 +85,27 @@ class Parameter:
 class Layout:
     """How a type lies in memory, for data that is given to the entry."""
 
-    kind: str  # bool, signed, unsigned, real, string, vector, view, pointer, array or struct
+    kind: str  # bool, char, signed, unsigned, real, string, vector, view, pointer, array or struct
     size: int
     element: Layout | None = None
     members: tuple[tuple[str, int, Layout], ...] = ()  # each with its name and offset
+    count: int | None = None  # of its elements, if the type fixes that
+    names: tuple[tuple[str, int], ...] = ()  # an enumeration's
+    length: str = ""  # the parameter that is its length
+    covers: tuple[str, ...] = ()  # the parameters that stand for its first element
+
+    @property
+    def is_text(self) -> bool:
+        return self.element is not None and self.element.kind == "char"
+
+    @property
+    def has_integers(self) -> bool:
+        """Outside text and enumerations."""
+        if self.kind in ("char", "signed", "unsigned"):
+            return not self.names
+        inner = [layout for _, _, layout in self.members]
+        inner += [self.element] if self.element and self.kind != "string" else []
+        return any(layout.has_integers for layout in inner)
 
 
 @dataclass(frozen=True)

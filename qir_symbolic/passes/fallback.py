@@ -15,6 +15,7 @@ from fractions import Fraction
 
 from qir_symbolic import limits
 from qir_symbolic.errors import Error, LimitError
+from qir_symbolic.estimate.data import covered
 from qir_symbolic.frontend.program import Parameter
 from qir_symbolic.ir.model import callee
 from qir_symbolic.passes.extract import Extraction
@@ -93,7 +94,8 @@ def _epsilons(found: Extraction) -> Iterator[str]:
 def _missing(found: Extraction, options: Options) -> dict[str, Poly]:
     """The symbols that a run may need."""
     live = (p for p in _parameters(found) if not p.dont_care and p.name not in found.idle)
-    symbols = {p.name: found.domain.value_of(p) for p in live}
+    void = covered(found.analyses[0].program, options.data)
+    symbols = {p.name: found.domain.value_of(p) for p in live if p.name not in void}
     named = set(_epsilons(found))
     for name in found.analyses[0].program.epsilons:
         if name in named or "" in named:

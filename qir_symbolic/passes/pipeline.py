@@ -11,7 +11,7 @@ from typing import Any
 
 from qir_symbolic import limits
 from qir_symbolic.errors import Error, LimitError, UsageError
-from qir_symbolic.estimate import values
+from qir_symbolic.estimate import data, values
 from qir_symbolic.estimate.record import ERROR, Record, Rerun, Share, Symbol
 from qir_symbolic.estimate.settings import Settings
 from qir_symbolic.frontend.program import (
@@ -163,7 +163,8 @@ def _by_type(given: dict[str, Number], settings: Settings, program: Program) -> 
 def _analyse(compiled: Compiled, settings: Settings) -> Record:
     program = compiled.program
     compiled.check_metrics(settings.metrics)
-    given = values.normalised(settings.values, (p.name for p in program.parameters))
+    own = data.split(settings.values, program)
+    given = values.normalised(own.numbers, (p.name for p in program.parameters))
     for parameter in program.parameters:
         if parameter.name in given:
             values.check_parameter(parameter, given[parameter.name])
@@ -179,6 +180,8 @@ def _analyse(compiled: Compiled, settings: Settings) -> Record:
         breakdown=settings.breakdown,
         context_depth=depth,
         lifted=lifted(settings.assume, program),
+        data=own.data,
+        interprets=bool(own.data),
     )
     follow = partial(extract, program, compiled.cost, compiled.error, assume=settings.assume)
     notes: tuple[str, ...] = ()
@@ -190,13 +193,15 @@ def _analyse(compiled: Compiled, settings: Settings) -> Record:
             options = dataclasses.replace(options, context_depth=crowded.depth)
             alike = f"that start with the same {crowded.depth} call(s) " if crowded.depth else ""
             notes = (f"over {limits.CONTEXTS} contexts, so call paths {alike}are merged",)
+    notes += tuple(own.notes)
     notes += tuple(dict.fromkeys(explain.doubtful_costs(found.analyses[0])))
     if set(FOR_MACHINES) <= set(metrics) and program.has_wires:
         notes += tuple(explain.loose_qubits(found.analyses[0]))[:1]
     record = _record(program, found, metrics, given, settings, notes)
-    if not found.awaits:
+    lacks_data = found.is_vague and not own.data.keys() >= program.layouts.keys()
+    if not found.awaits and not lacks_data:
         return record
-    return dataclasses.replace(record, rerun=compiled.kept(settings.assume, {}))
+    return dataclasses.replace(record, rerun=compiled.kept(settings.assume, own.data))
 
 
 def _record(

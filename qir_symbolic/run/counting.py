@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from qir_symbolic import limits
 from qir_symbolic.errors import Error, UsageError
-from qir_symbolic.estimate import values
+from qir_symbolic.estimate import data, values
 from qir_symbolic.estimate.record import Record, Symbol, epsilon_symbol
 from qir_symbolic.estimate.settings import Settings
 from qir_symbolic.export.dialects import Cpp
@@ -20,6 +20,7 @@ from qir_symbolic.frontend.sources import adopted_by, scratch_folder
 from qir_symbolic.passes.assumptions import lifted
 from qir_symbolic.run.build import commands
 from qir_symbolic.run.child import RefusedError, Report, UnsetEpsilonError, run
+from qir_symbolic.run.images import write_images
 from qir_symbolic.run.runnable import Runnable
 from qir_symbolic.symbolic.epsilons import LARGEST_EPSILON, Epsilon
 from qir_symbolic.symbolic.terms import Number, symbol
@@ -55,18 +56,26 @@ class Run:
     report: Report
     values: dict[str, Number]
     made_up: list[str]  # the parameters that were not given, and were run as 1
+    given: data.Given
+
+    @property
+    def blank(self) -> list[str]:
+        """The arrays that held zeros."""
+        filled = {*self.given.data, *(array.name for array in self.report.arrays)}
+        return [name for name in self.program.data if name not in filled]
 
 
 def _point(
-    runnable: Runnable, settings: Settings, every: bool
+    runnable: Runnable, settings: Settings, own: data.Given, every: bool
 ) -> tuple[dict[Symbol, Number], list[str]]:
     """The values to run with. The analysis is asked only if that takes more than the names."""
     program = runnable.program
-    given = values.normalised(settings.values, (p.name for p in program.parameters))
+    given = values.normalised(own.numbers, (p.name for p in program.parameters))
     symbols = [Symbol(p.name, symbol(p.name, integer=p.kind != "real")) for p in program.parameters]
     most = dict.fromkeys(program.epsilons, LARGEST_EPSILON) | lifted(settings.assume, program)
     epsilons = [epsilon_symbol(name, (name,), most[name]) for name in program.epsilons]
-    missing = [p for p in program.parameters if p.name not in given]
+    known = {*given, *data.covered(program, own.data)}
+    missing = [p for p in program.parameters if p.name not in known]
     needed = [p.name for p in missing if p.used and (every or not p.dont_care)]
     record: Record | None = None
     if settings.granularity != "type" or (needed and not every):
@@ -74,7 +83,7 @@ def _point(
             name: given[name] for name in given.keys() & {p.name for p in program.parameters}
         }
         try:
-            exact = dataclasses.replace(settings, values=parameters, form="exact")
+            exact = dataclasses.replace(settings, values=parameters | own.data, form="exact")
             record = runnable.analyse(exact)
         except Error:
             if settings.granularity != "type":
@@ -120,8 +129,10 @@ def execute(
     epsilon = Epsilon("epsilon_R").symbol
     model = Cpp()(Builder().tree(settings.synthesis(epsilon.poly)))
     with limits.time_limit(patience(settings)), adopted_by(program):
-        point, made_up = _point(runnable, settings, every)
+        own = data.split(settings.values, program)
+        point, made_up = _point(runnable, settings, own, every)
         environment = {
+            **write_images(program, own.data, scratch),
             **{f"VALUE_{s.name}": values.show(v) for s, v in point.items() if not s.is_epsilon},
             "EPSILONS": settings_text({s: float(v) for s, v in point.items() if s.is_epsilon}),
             "OUTCOMES": _PATTERNS.get(outcomes.rule, outcomes.rule),
@@ -138,7 +149,7 @@ def execute(
             program.adopt(error)
             _raise_at_its_line(error, runnable, settings)
             raise
-    return Run(program, report, {s.name: v for s, v in point.items()}, made_up)
+    return Run(program, report, {s.name: v for s, v in point.items()}, made_up, own)
 
 
 def patience(settings: Settings) -> float:

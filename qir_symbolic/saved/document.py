@@ -27,7 +27,7 @@ from qir_symbolic.export.dialects import Sympy
 from qir_symbolic.export.layout import Layout
 from qir_symbolic.export.text import detail
 from qir_symbolic.export.wolfram import wolfram_names
-from qir_symbolic.saved import graph, order
+from qir_symbolic.saved import graph, order, program
 from qir_symbolic.symbolic.epsilons import LARGEST_EPSILON
 from qir_symbolic.symbolic.logic import TRUE, bracket
 from qir_symbolic.symbolic.parsing import parse_formula
@@ -184,6 +184,8 @@ def to_document(record: Record) -> dict[str, Any]:
     # As text, since nobody reads it, and laid out it would be most of the file.
     made["hazards"] = json.dumps(graph.encode(record.hazards, names), separators=(",", ":"))
     made["caveats"] = caveats(caveats_at(record, {}))
+    if record.rerun is not None:
+        made["program"] = program.encode(record.rerun)
     return order.of(made, "results", "fixed")
 
 
@@ -299,4 +301,5 @@ def from_document(document: Mapping[str, Any], first: str | None = None) -> Reco
         hazards=graph.decode(json.loads(document["hazards"]), names)
         if "hazards" in document
         else ZERO,
+        rerun=program.decode(document["program"]) if "program" in document else None,
     )

@@ -14,6 +14,7 @@ int qadf_eighths(double angle) noexcept;
 long long qadf_integer(const char* name) noexcept;
 double qadf_real(const char* name) noexcept;
 void* qadf_data(const char* name) noexcept;
+void qadf_given(const char* name, void* place) noexcept;
 void qadf_forget(const void* object, const char* name) noexcept;
 bool qadf_measure() noexcept;
 void qadf_max_iterations(long long count) noexcept;

@@ -13,9 +13,11 @@ namespace qadf::entry {
 #ifdef QADF_ANALYSIS
 inline void* storage(std::size_t, const char* name) { return qadf_data(name); }
 
+inline void* given_or(void* unknown, const char* name) { return qadf_given(name, unknown), unknown; }
+
 template <class Element>
 Element* elements(long long, const char* name) {
-  return static_cast<Element*>(qadf_data(name));
+  return static_cast<Element*>(given_or(qadf_data(name), name));
 }
 
 template <class Value>
@@ -64,11 +66,12 @@ void container(void* place, [[maybe_unused]] const char* name, long long size) {
     // libc++'s layout for a long string: capacity with its flag, size, data.
     construct<long long>(place, 2 * size + 1);
     construct<long long>(at(place, 8), size);
-    construct<void*>(at(place, 16), qadf_data(name));
+    construct<void*>(at(place, 16), elements<char>(size, name));
   } else {
-    ::new (place) Container(std::__unknown_elements(), qadf_data(name), size);
+    ::new (place) Container(std::__unknown_elements(), elements<char>(size, name), size);
   }
 #else
+  QADF_RUNNING(if (has_data(name)) return qadf_given(name, place);)
   [[maybe_unused]] Container& made = *::new (place) Container();
   if constexpr (std::is_default_constructible_v<typename Container::value_type>) made.resize(size);
   if constexpr (std::is_same_v<typename Container::value_type, int>)

@@ -6,17 +6,13 @@
 #include <cstdint>
 #include <ctime>
 
+#include <qadf/detail/given.hpp>
 #include <qadf/detail/watcher.hpp>
 
 namespace qadf::entry {
 
 inline std::FILE* report = nullptr;
 inline std::clock_t began = 0;  // once the arguments are made
-
-inline const char* given(const std::string& name) {
-  const char* text = std::getenv((std::string("QADF_") + name).c_str());
-  return text ? text : "";
-}
 
 [[noreturn]] inline void finish(int status) {
   std::fflush(nullptr);
@@ -33,6 +29,7 @@ inline void* storage(std::size_t size, const char*) { return std::calloc(size + 
 
 template <class Element>
 Element* elements(long long size, const char* name) {
+  if (has_data(name)) return static_cast<Element*>(given_or(nullptr, name));
   if (size > 1 << 28 || next_wire > 1 << 29) detail::fail(std::string(name) + " is too long to build");
   const int length = size < 0 ? array_length : static_cast<int>(size);
   using Stored = std::conditional_t<std::is_arithmetic_v<Element>, Element, long double>;

@@ -2,35 +2,33 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from clang.cindex import CursorKind, Type, TypeKind
 
 from qir_symbolic.errors import Location
 from qir_symbolic.frontend.clang.literals import quoted
-from qir_symbolic.frontend.cpp.discover import RECORDS, Definition, has_mark, qualified
-from qir_symbolic.frontend.cpp.parse import file_of, location_of
-from qir_symbolic.frontend.program import ENTRY, Parameter, symbol_name
+from qir_symbolic.frontend.cpp.discover import Definition, has_mark
+from qir_symbolic.frontend.cpp.layouts import (
+    DEEPEST_MEMBER,
+    INTEGERS,
+    REALS,
+    UNSIGNED,
+    is_plain_struct,
+    layout_of,
+    pointer_to,
+    template_of,
+)
+from qir_symbolic.frontend.cpp.parse import location_of
+from qir_symbolic.frontend.program import ENTRY, Layout, Parameter, symbol_name
 
-_UNSIGNED = {TypeKind.UCHAR, TypeKind.CHAR_U, TypeKind.USHORT, TypeKind.UINT, TypeKind.ULONG}
-_UNSIGNED |= {TypeKind.ULONGLONG, TypeKind.UINT128}
-_INTEGERS = _UNSIGNED | {TypeKind.CHAR_S, TypeKind.SCHAR, TypeKind.SHORT, TypeKind.INT}
-_INTEGERS |= {TypeKind.LONG, TypeKind.LONGLONG, TypeKind.INT128}
-_REALS = {TypeKind.FLOAT, TypeKind.DOUBLE, TypeKind.LONGDOUBLE}
 _REFERENCES = {TypeKind.LVALUEREFERENCE, TypeKind.RVALUEREFERENCE}
 _ARRAYS = {TypeKind.CONSTANTARRAY, TypeKind.INCOMPLETEARRAY, TypeKind.VARIABLEARRAY}
-_DEEPEST_MEMBER = 8
 
 
 def _spelled(of: Type) -> str:
     text = str(of.spelling).replace("(anonymous namespace)::", "")
     return f"std::remove_cv_t<{text}>"
-
-
-def _template(of: Type) -> str:
-    return (
-        qualified(of.get_declaration()).replace("__1::", "") if of.kind == TypeKind.RECORD else ""
-    )
 
 
 @dataclass
@@ -41,6 +39,7 @@ class Harness:
     lines: list[str] = field(default_factory=list)
     parameters: list[Parameter] = field(default_factory=list)
     data: list[str] = field(default_factory=list)
+    layouts: dict[str, Layout | None] = field(default_factory=dict)
     unsized: list[str] = field(default_factory=list)
     opaque: list[str] = field(default_factory=list)
     at: Location | None = None
@@ -86,6 +85,7 @@ class Harness:
 
     def _array(self, element: Type, name: str) -> str:
         self._note_elements(element, name)
+        self._offer(name, pointer_to(element, self.entry.unit))
         return f"qadf::entry::elements<{_spelled(element)}>(-1, {quoted(name)})"
 
     def _object(self, of: Type, name: str, depth: int) -> str:
@@ -111,13 +111,19 @@ class Harness:
         )
         return quoted(name)
 
+    def _offer(self, name: str, layout: Layout | None) -> None:
+        """Data may be given under this name, unless two things have it."""
+        self.layouts[name] = None if name in self.layouts else layout
+
     def _note_elements(self, element: Type, name: str) -> None:
         element = element.get_canonical()
         self.data.append(name)
-        is_table = self.dont_care and element.kind in _INTEGERS - {TypeKind.INT}
-        if not is_table and element.kind in {*_INTEGERS, *_ARRAYS, TypeKind.RECORD}:
+        is_table = self.dont_care and element.kind in INTEGERS - {TypeKind.INT}
+        layout = layout_of(element, self.entry.unit)
+        holds_wires = layout is None or layout.has_integers
+        if holds_wires and not is_table and element.kind in {*INTEGERS, *_ARRAYS, TypeKind.RECORD}:
             self.unsized.append(name)
-        if element.kind not in _INTEGERS | _REALS | {TypeKind.BOOL, TypeKind.ENUM}:
+        if element.kind not in INTEGERS | REALS | {TypeKind.BOOL, TypeKind.ENUM}:
             self.opaque.append(name)
 
     def _fill(self, place: str, of: Type, name: str, depth: int) -> None:
@@ -138,16 +144,16 @@ class Harness:
                 if c.kind == CursorKind.ENUM_CONSTANT_DECL
             ]
             emit("integer", self._input(name, "enum", min([0, *values])))
-        elif kind in _INTEGERS:
-            bits, unsigned = 8 * of.get_size(), kind in _UNSIGNED
+        elif kind in INTEGERS:
+            bits, unsigned = 8 * of.get_size(), kind in UNSIGNED
             most = None if bits > 16 else 2 ** (bits - (not unsigned)) - 1
             least = 0 if unsigned else None if most is None else -most - 1
             emit("integer", self._input(name, "integer", least, most, min(bits + unsigned, 64)))
-        elif kind in _REALS:
+        elif kind in REALS:
             emit("real", self._input(name, "real"))
         elif kind == TypeKind.POINTER or kind in _REFERENCES:
             self._pointer(place, of, name, depth)
-        elif (template := _template(of)) == "qadf::Register":
+        elif (template := template_of(of)) == "qadf::Register":
             emit("construct", f"qadf_integer({self._input(f'{name}_size', 'integer', 0)})")
         elif template in (
             "std::vector",
@@ -167,6 +173,8 @@ class Harness:
                 label,
                 size,
             )
+            if layout := layout_of(of, self.entry.unit):
+                self._offer(name, replace(layout, length="" if fixed else self.parameters[-1].name))
             if template == "qadf::Qubits":
                 self.unsized.append(name)
             elif "string" not in template:
@@ -180,9 +188,11 @@ class Harness:
                     f"QADF_RUNNING(std::copy_n(qadf::entry::elements<int>({count}, {label}), "
                     f"{count}, (int*){place});)"
                 )
+            self._offer(name, layout_of(of, self.entry.unit))
+            self.lines.append(f"qadf_given({label}, (void*){place});")
         elif kind == TypeKind.RECORD and has_mark(of.get_declaration(), "qadf.epsilon"):
             emit("construct")
-        elif self._is_plain_struct(of) and depth < _DEEPEST_MEMBER:
+        elif is_plain_struct(of, self.entry.unit) and depth < DEEPEST_MEMBER:
             self._members(place, of, name, depth)
         else:
             self.opaque.append(name)
@@ -197,24 +207,18 @@ class Harness:
             target.kind == TypeKind.RECORD and target.get_size() > 0
         )
         if single and depth < 2:
+            known = len(self.parameters)
             value = f"std::addressof({self._object(target, name, depth + 1)})"
+            if (
+                of.kind == TypeKind.POINTER and name not in self.layouts
+            ):  # it may be the first of many
+                layout = pointer_to(target, self.entry.unit)
+                covers = tuple(parameter.name for parameter in self.parameters[known:])
+                self._offer(name, layout and replace(layout, covers=covers))
+                value = f"qadf::entry::given_or((void*){value}, {quoted(name)})"
         else:
             value = self._array(target, name)
         self.lines.append(f"qadf::entry::construct<void*>({place}, (void*){value});")
-
-    def _is_plain_struct(self, of: Type) -> bool:
-        declaration = of.get_declaration()
-        if of.kind != TypeKind.RECORD or declaration.kind not in RECORDS - {CursorKind.UNION_DECL}:
-            return False
-        if _template(of) != "std::pair" and not self.entry.unit.is_users(file_of(declaration)):
-            return False
-        virtual = any(method.is_virtual_method() for method in of.get_methods())
-        bases = [(base.is_virtual_base(), base.type.get_canonical()) for base in of.get_bases()]
-        return (
-            of.get_size() > 0
-            and not virtual
-            and all(not v and self._is_plain_struct(b) for v, b in bases)
-        )
 
     def _members(self, place: str, of: Type, name: str, depth: int) -> None:
         for base in of.get_bases():

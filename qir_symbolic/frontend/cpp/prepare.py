@@ -184,6 +184,7 @@ def _rewrite(sources: list[Source], request: Request, scratch: Path) -> Prepared
         limited=limited,
         dropped=found.dropped,
         data=harness.data,
+        layouts={name: of for name, of in harness.layouts.items() if of is not None},
         unsized=harness.unsized,
         opaque=harness.opaque,
     )

@@ -118,7 +118,7 @@ class Exchange:
             return non_finite(word, unknown(Cause("an infinite number"), integer=False)).poly
         if kind == 8 and is_pointer(word):
             if (base := self.atom(word >> SHIFT)) is not None:
-                return base.poly + (word - start_of(word >> SHIFT))
+                return base.poly + int(word - start_of(word >> SHIFT))
             if word >> SHIFT <= self.next:
                 return unknown(Cause("the address of a variable whose life has ended"))
         return lift(int(word))

@@ -172,7 +172,7 @@ class Analysis:
     def missing_data(self, label: str) -> Poly:
         remedy = "pass what the count depends on as a number of its own"
         if label in self.program.layouts:
-            remedy = f"give it, as in --set {label}=@file.json, or {remedy}"
+            remedy = f"give it, as in --set {label}=@FILE, or {remedy}"
         return unknown(Cause(f"data in '{label}', which is not given", None, remedy))
 
     def spend(self, steps: int) -> None:

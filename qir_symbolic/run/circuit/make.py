@@ -115,7 +115,7 @@ def lines(job: Job, progress: Callable[[str], None]) -> Iterator[str]:
     progress("running the program")
     with limits.time_limit(counting.patience(settings)), adopted_by(program):
         done = counting.execute(job.runnable, settings, outcomes, extra, every=True)
-        recording = Recording(gates, done.report, program.data, progress)
+        recording = Recording(gates, done.report, done.blank, progress)
         real_t = 0
 
         def counted() -> Iterator[Gate]:
@@ -127,8 +127,8 @@ def lines(job: Job, progress: Callable[[str], None]) -> Iterator[str]:
         yield from writer.lines(counted() if synthesise else recording, recording)
     given = [f"{n} = {show(v)}" for n, v in done.values.items() if n in job.settings.values]
     job.summary.append(", ".join([f"{program.entry}: {recording.qubits} qubits", *given]))
-    wires = {array.name for array in done.report.arrays}
-    if blank := [name for name in program.data if name not in wires]:
+    job.summary += done.given.notes
+    if blank := done.blank:
         job.summary.append(f"{', '.join(blank)} held zeros, since no data was given")
     if steered is not None:
         job.summary.append(f"this is the one path on which the measurements read {job.outcomes}")
