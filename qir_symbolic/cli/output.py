@@ -42,6 +42,8 @@ def progress(prefix: str = "") -> Iterator[Callable[[str], None]]:
 def _inputs(options: Namespace, read: Iterable[str]) -> list[Path]:
     """Every file that the result depends on: those given, those read, and those that hold flags."""
     paths = [*options.files, *map(Path, read)]
+    texts = (word.partition("=")[2].strip() for word in options.set)
+    paths += [Path(text[1:]).expanduser() for text in texts if text.startswith("@")]
     if getattr(options, "hardware", None):
         from qir_symbolic.physical.hardware import file_of
 

@@ -97,7 +97,7 @@ def _number(value: Any, wanted: str) -> Any:
     found: Any = value.number() if isinstance(value, Cell) else value
     if getattr(found, "ndim", None) == 0:
         found = found.item()
-    if not isinstance(found, int | float | Fraction) or not abs(found) < math.inf:
+    if not isinstance(found, int | float | Fraction) or found - found != 0:  # NaN and infinities
         raise _wrong(value, wanted)
     return found
 

@@ -32,6 +32,7 @@ from qir_symbolic.ir.module import Module
 from qir_symbolic.ir.names import parse
 from qir_symbolic.passes import explain
 from qir_symbolic.passes.assumptions import lifted
+from qir_symbolic.passes.concrete.data import lay_out
 from qir_symbolic.passes.extract import Extraction, extract, finish
 from qir_symbolic.passes.fallback import derive
 from qir_symbolic.passes.granularity import name_epsilons
@@ -180,7 +181,7 @@ def _analyse(compiled: Compiled, settings: Settings) -> Record:
         breakdown=settings.breakdown,
         context_depth=depth,
         lifted=lifted(settings.assume, program),
-        data=own.data,
+        data=lay_out(program, own.data),
         interprets=bool(own.data),
     )
     follow = partial(extract, program, compiled.cost, compiled.error, assume=settings.assume)

@@ -13,7 +13,7 @@ from qir_symbolic.passes.concrete import run as concrete
 from qir_symbolic.passes.memory.joining import join
 from qir_symbolic.passes.memory.pointers import new_object, targets
 from qir_symbolic.passes.memory.state import Contents, Edge, State
-from qir_symbolic.passes.shared.analysis import ManyCalleesError, OutOfStepsError
+from qir_symbolic.passes.shared.analysis import ManyCalleesError, OutOfStepsError, TooDeepError
 from qir_symbolic.passes.shared.frame import Frame
 from qir_symbolic.passes.shared.tally import HAZARDS, Metric, Tally, add, has_refusals
 from qir_symbolic.passes.survey import opaque
@@ -26,11 +26,6 @@ from qir_symbolic.symbolic.unknowns import cause_of
 
 _MOST_PATHS = 3000
 _MOST_UNDECIDED = 12  # levels of recursion that are followed without knowing that they are taken
-
-
-class _TooDeepError(Exception):
-    def __init__(self, function: Function) -> None:
-        self.function = function
 
 
 def call(frame: Frame, made: Instruction, state: State) -> Poly | None:
@@ -141,7 +136,7 @@ def _named(
     frame.heap.lose(arguments[len(function.parameters) :])
     if len(analysis.calls) >= limits.CALL_DEPTH:
         if any(active is function for active, _ in analysis.calls):
-            raise _TooDeepError(function)
+            raise TooDeepError(function)
         raise LimitError(
             f"calls nest deeper than the limit of {limits.CALL_DEPTH}",
             analysis.location,
@@ -192,7 +187,7 @@ def _defined(
     if (undecided := len(state.facts.known) - known) > 2 * _MOST_UNDECIDED or (
         undecided and analysis.steps > steps + limits.UNDECIDED_STEPS
     ):
-        raise _TooDeepError(function)
+        raise TooDeepError(function)
     # The entry and its checks are followed in place, where assertions meet the real parameters.
     checks = len(analysis.calls) == 2 and not analysis.graph.holds_gates(function.name)
     in_place = len(analysis.calls) == 1 or (checks and analysis.shape(function).flow.doomed)
@@ -213,14 +208,16 @@ def _defined(
         analysis.allowed = min(allowed, analysis.steps + limits.LIBRARY_STEPS)
     try:
         after, counts = frame.enter(function).run(arguments, state)
-    except (OutOfStepsError, _TooDeepError) as fault:
+    except (OutOfStepsError, TooDeepError) as fault:
         mine = (
             outermost and fault.function is function
-            if isinstance(fault, _TooDeepError)
+            if isinstance(fault, TooDeepError)
             else classical
         )
-        if not mine or analysis.steps > allowed:
+        if not mine:
             raise
+        if analysis.steps > allowed:
+            raise OutOfStepsError from None
         analysis.allowed, frame.heap.escapes.lost = allowed, lost
         if users and analysis.kept(Summaries).relax(function):
             return _defined(frame, made, function, arguments, state)

@@ -86,6 +86,7 @@ def call(
             return pointer
         case "given":
             if label in analysis.options.data:
+                frame.heap.origin.expose(None)
                 concrete.give(frame, arguments[1], label, state)
         case "buffer":
             if analysis.graph.holds_gates(NEW):

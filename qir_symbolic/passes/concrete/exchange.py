@@ -14,8 +14,8 @@ from qir_symbolic import limits
 from qir_symbolic.errors import Error
 from qir_symbolic.passes.concrete.memory import Memory, Object, Stretch, clipped, text_of
 from qir_symbolic.passes.concrete.words import (
+    FIRST_GIVEN,
     FIRST_OBJECT,
-    LAST_OBJECT,
     MIDDLE,
     SHIFT,
     Bits,
@@ -75,7 +75,7 @@ class Exchange:
 
     def number(self) -> int:
         self.next += 1
-        if self.next >= LAST_OBJECT:
+        if self.next >= FIRST_GIVEN:
             raise StuckError
         return self.next
 
@@ -240,12 +240,17 @@ class Exchange:
         except StuckError:
             return None
 
-    def hold(self, made: dict[int, Object], others: Iterable[Object]) -> list[Poly]:
-        """Keep new objects. Returns what a pointer that cannot be followed may now lead to."""
+    def hold(
+        self, made: dict[int, Object], others: Iterable[Object], plain: bool = False
+    ) -> list[Poly]:
+        """Keep new objects. Returns what a pointer that cannot be followed may now lead to.
+
+        `plain` says that they point only to one another.
+        """
         birth = stamp()
         self.held |= {number: (of, birth) for number, of in made.items()}
         everything = [*made.values(), *others]
-        for of in everything:
+        for of in () if plain else everything:
             for word in (of.values or {}).values():
                 if type(word) is Formula:
                     self.foreign |= {atom for atom in word.poly.free if atom.op == "address"}

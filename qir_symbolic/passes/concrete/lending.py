@@ -33,7 +33,7 @@ from qir_symbolic.passes.memory.heap import Heap, NeedsContextError
 from qir_symbolic.passes.memory.joining import join
 from qir_symbolic.passes.memory.pointers import addresses, new_object
 from qir_symbolic.passes.memory.state import Contents, Edge, State, pack, unpack
-from qir_symbolic.passes.shared.analysis import OutOfStepsError
+from qir_symbolic.passes.shared.analysis import OutOfStepsError, TooDeepError
 from qir_symbolic.passes.shared.frame import Frame
 from qir_symbolic.passes.shared.tally import Tally, has_refusals, is_vague
 from qir_symbolic.passes.shared.worst_case import worst_tally
@@ -287,7 +287,7 @@ def lend(
     try:
         state = State({}, at.facts, (), at.sites)
         return _follow(inner, lender, piece, words, state), lender.reads
-    except (NeedsContextError, OutOfStepsError, StuckError):
+    except (NeedsContextError, OutOfStepsError, TooDeepError, StuckError):
         if analysis.steps > before[0]:
             raise OutOfStepsError from None
         raise UnhelpfulError(piece) from None

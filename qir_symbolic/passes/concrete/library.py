@@ -164,8 +164,6 @@ def native(name: str, made: Instruction, endless_bits: int) -> Native | None:
         return lambda m, *given: m.allocate(given[name == "aligned_alloc"])
     if word in _INTRINSICS and of.kind == "int" and of.bits != endless_bits:
         return lambda _, *given: _INTRINSICS[word](of.bits, *given)
-    if name.startswith("llvm.is.constant"):
-        return lambda *_: 0
     own = mathematical(name)
     if own in floats.OPERATIONS and of.kind == "real" and of.bits <= 64:
         return partial(_real_function, own, of.bits)

@@ -39,6 +39,11 @@ class Way(enum.Enum):
     NOTHING = ""
 
 
+def _asks_if_constant(made: Instruction) -> bool:
+    """Without optimisation the answer is no."""
+    return made.op == "call" and (callee(made) or "").startswith("llvm.is.constant")
+
+
 class Linker:
     def __init__(self, analysis: Analysis, exchange: Exchange) -> None:
         self.analysis, self.exchange = analysis, exchange
@@ -64,16 +69,30 @@ class Linker:
         shown = self.analysis.options.breakdown and self.analysis.wrote(function)
         return self.analysis.title(function) if shown else None
 
+    def only_path(self, function: Function) -> list[str]:
+        """Its blocks in order, if no value decides the way through it."""
+        path = [next(iter(function.blocks))]
+        while (last := function.blocks[path[-1]].body[-1]).op == "br" and len(path) < _SMALL:
+            test = function.definitions.get(last.operands[0].value) if last.operands else None
+            if last.operands and not (test and _asks_if_constant(test)):
+                break
+            path.append(last.detail[-1])
+        return path if last.op == "ret" else []
+
+    def _is_classical(self, function: Function) -> bool:
+        graph = self.analysis.graph
+        return not graph.holds_gates(function.name) and not graph.calls_indirectly(function.name)
+
     def is_small(self, function: Function) -> bool:
-        analysis = self.analysis
-        if len(function.blocks) > 1 or function.instructions[-1].op != "ret":
-            return False
-        (body,) = analysis.shape(function).bodies.values()
-        graph, name = analysis.graph, function.name
-        plain = not graph.holds_gates(name) and not graph.calls_indirectly(name)
-        return (
-            plain and len(body) <= _SMALL and not any(i.op == "alloca" and i.operands for i in body)
-        )
+        bodies, path = self.analysis.shape(function).bodies, self.only_path(function)
+        body = [made for name in path for made in bodies[name]]
+        fixed = not any(made.op == "alloca" and made.operands for made in body)
+        return bool(path) and len(body) <= _SMALL and fixed and self._is_classical(function)
+
+    def may_be_remembered(self, function: Function) -> bool:
+        """Equal doubles may differ, in the sign of a zero."""
+        whole = all(parameter.type.kind in ("int", "pointer") for parameter in function.parameters)
+        return whole and self._is_classical(function)
 
     def is_summarised(self, function: Function) -> bool:
         """Gates, and other routines of plain numbers that the passes count in one step."""
@@ -121,6 +140,8 @@ class Linker:
         if name == "qadf_buffer" and analysis.graph.holds_gates(name):
             return Way.OWN, "stuck"
         if name == "qadf_max_iterations" or stem in ("llvm.invariant", "llvm.prefetch"):
+            return Way.NOTHING, None
+        if _asks_if_constant(made):
             return Way.NOTHING, None
         if stem in _OWN:
             return Way.OWN, _OWN[stem]

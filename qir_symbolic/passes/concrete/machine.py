@@ -87,6 +87,7 @@ class Machine:
             "BLANK": BLANK,
             "ODD": _ODD,
             "N": 0,
+            "W": 0,
             "T": _LONG,
             "LONG": _LONG,
             "MOST_BITS": limits.NUMBER_BITS,
@@ -245,6 +246,7 @@ class Machine:
                     return last[0].result
             if (found := self._on_bits(piece, words)) is not None:
                 return found
+            self.names["W"] += 1
             anchors = Anchors(self.exchange)
             loan, places = self._loan(piece, memo, anchors, words)
             loan.times += 1

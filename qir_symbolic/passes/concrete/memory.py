@@ -153,8 +153,12 @@ class Memory:
         except (KeyError, TypeError):
             of = self.object(pointer)
         if of.kinds:
-            if of.kinds.get(pointer) == kind:
-                return self.fast[kind][pointer] if of.values is None else of.values[pointer]
+            if own := of.kinds.get(pointer):
+                word = self.fast[own][pointer] if of.values is None else of.values[pointer]
+                if own == kind:
+                    return word
+                if kind == 1 < own and type(word) is int and 0 <= word < MIDDLE:
+                    return (word & 255 ^ 128) - 128
         elif kind == 1 and len(of.under) == 1:
             start, end, source, origin = of.under[0]
             if type(source) is bytes and start <= pointer < end:

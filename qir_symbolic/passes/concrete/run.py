@@ -15,7 +15,8 @@ from typing import Any
 from qir_symbolic import limits
 from qir_symbolic.ir.flow import Loop
 from qir_symbolic.ir.model import Function, Instruction
-from qir_symbolic.passes.concrete import data, library, regions
+from qir_symbolic.passes.concrete import library, regions
+from qir_symbolic.passes.concrete.data import Laid
 from qir_symbolic.passes.concrete.exchange import Exchange
 from qir_symbolic.passes.concrete.lending import UnhelpfulError
 from qir_symbolic.passes.concrete.linkage import Linker, Way
@@ -273,6 +274,9 @@ def loop(frame: Frame, which: Loop, entry: Edge, brief: bool) -> tuple[list[Edge
 def give(frame: Frame, place: Poly, label: str, state: State) -> None:
     """Put a parameter's data in its place."""
     interpreter = _interpreter(frame.analysis)
-    machine = Machine(frame, state, interpreter, 0)
-    data.place(frame.analysis, machine.memory, interpreter.linker.exchange.word(place, 8), label)
+    machine, exchange = Machine(frame, state, interpreter, 0), interpreter.linker.exchange
+    laid = frame.analysis.options.data[label]
+    assert isinstance(laid, Laid)
+    frame.heap.lose(exchange.hold(laid.objects, (), plain=True))
+    laid.place(machine.memory, exchange.word(place, 8))
     state.memory = _hand_back(machine, 0).memory

@@ -3,6 +3,7 @@
 Blocks keep their order, each under a test of the variable `b`, and a loop is a `while`. Small
 functions are written out in place, and a variable whose address goes nowhere becomes Python's own.
 No text of the program gets into the code: it has numbers, and names that are made here.
+N counts trips and calls, and W all that may change memory.
 """
 
 from __future__ import annotations
@@ -101,6 +102,7 @@ class _Writer:
         self.prologue: list[str] = []
         self.slots: dict[str, dict[int, int]] = {}  # the kinds in each variable, by offset
         self.at, self.indent = Line("", None), 1
+        self.repeated = self.depth = 0  # calls that remember their result, and loops around here
 
     def text(self) -> str:
         if self.top is None:
@@ -118,7 +120,8 @@ class _Writer:
                 self._emit(f"if b == {self.numbers[to]}: result = last, b, ({phis})")
         start = self.numbers[self.top.header if self.top else self.shape.flow.order[0]]
         slots = [f"{name}s{at} = " for name, kinds in self.slots.items() for at in kinds]
-        head = ["global N", "N += 1", "if N > T: tick()", f"b = last = {start}"]
+        head = ["global N, W", "N += 1", "if N > T: tick()", f"b = last = {start}"]
+        head += ["".join(f"w{k} = " for k in range(self.repeated)) + "-1"] * bool(self.repeated)
         head += ["".join(slots) + "BLANK"] * bool(slots)
         head += ["height = len(stack)", *self.prologue]
         tail = ["if len(stack) > height: release(height)", "return result"]
@@ -186,7 +189,9 @@ class _Writer:
         self._emit(f"e{number} = N + LONG", "while True:")
         self.indent += 1
         self._emit("N += 1", f"if N > e{number}: e{number} = long({piece})")
+        self.depth += 1
         self._sequence(loop.order, loop)
+        self.depth -= 1
         self._emit(f"if b != {number}: break")
         self.indent -= 1
 
@@ -267,7 +272,9 @@ class _Writer:
             self._emit(f"{scope.name(made.name)} = variable({size})")
         elif op in ("load", "store"):
             self._access(scope, made)
-        elif op in operations.UNCHANGED and made.type.bits == operands[0].type.bits:
+        elif (op in operations.UNCHANGED and made.type.bits == operands[0].type.bits) or (
+            op == "getelementptr" and made.detail == (0, [])
+        ):
             scope.values[made.name] = self._held(scope, operands[0])
         elif (
             op == "getelementptr"
@@ -329,7 +336,7 @@ class _Writer:
             if loads:
                 self._emit(f"{part} = {cells}[{at}] if {at} in {cells} else load({at}, {kind})")
             else:
-                self._emit(f"if {at} in {cells}: {cells}[{at}] = {part}")
+                self._emit("W += 1", f"if {at} in {cells}: {cells}[{at}] = {part}")
                 self._emit(f"else: store({at}, {kind}, {part})")
         if loads and nested:
             self._emit(f"{whole} = ({''.join(f'{part}, ' for part in parts)})")
@@ -356,22 +363,37 @@ class _Writer:
             if given[position][1]:
                 self.prologue.append(f"c{len(self.prologue)} = variable({int(size)})")
                 copy = f"c{len(self.prologue) - 1}"
-                self._emit(f"copy({copy}, {values[position]}, {int(size)})")
+                self._emit("W += 1", f"copy({copy}, {values[position]}, {int(size)})")
                 values[position] = copy
         if way is Way.INDIRECT:
             values.insert(0, self._value(scope, made.operands[0]))
         name, listed = self._need(self.linker.name(way, target)), ", ".join(values)
         line = f"{scope.name(made.name)} = {name}({listed})"
         if way is Way.NATIVE:
-            self._guarded(scope, made, [f"numbers({listed})", line])
+            self._guarded(scope, made, ["W += 1", f"numbers({listed})", line])
+        elif isinstance(target, Function) and self.depth and self.linker.may_be_remembered(target):
+            self._remembered(scope, made, f"{name}({listed})", values)
         else:
-            self._emit(*self._mark(scope, made), line)
+            self._emit(*["W += 1"] * (way is Way.OWN), *self._mark(scope, made), line)
+
+    def _remembered(self, scope: _Scope, made: Instruction, call: str, values: list[str]) -> None:
+        """A call such as `size()` gives the same again, if W has stood still since it began."""
+        k, to = self.repeated, scope.name(made.name)
+        self.repeated += 1
+        same = "".join(f" and w{k}_{n} == {value}" for n, value in enumerate(values))
+        self._emit(f"try: same = w{k} == W{same}", "except TypeError: same = False", "if not same:")
+        notes = [f"w{k} = W", *(f"w{k}_{n} = {value}" for n, value in enumerate(values))]
+        self._emit(f" {'; '.join([*notes, *self._mark(scope, made), f'{to} = {call}'])}")
 
     def _inline(self, function: Function, arguments: list[str | _Spot], depth: int) -> str | _Spot:
         self.scopes += 1
         scope = _Scope(function, f"v{self.scopes}", depth)
         scope.values |= {p.value: x for p, x in zip(function.parameters, arguments, strict=False)}
-        ((name, block),) = function.blocks.items()
-        for made in self.analysis.shape(function).bodies[name]:
-            self._instruction(scope, made)
-        return self._held(scope, block.body[-1].operands[0]) if block.body[-1].operands else "0"
+        shape, path = self.analysis.shape(function), self.linker.only_path(function)
+        for before, name in zip(["", *path], path, strict=False):
+            for phi in shape.phis[name]:
+                scope.values[phi.name] = self._held(scope, phi.operands[phi.detail.index(before)])
+            for made in shape.bodies[name]:
+                self._instruction(scope, made)
+        results = function.blocks[path[-1]].body[-1].operands
+        return self._held(scope, results[0]) if results else "0"

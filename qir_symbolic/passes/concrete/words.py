@@ -17,6 +17,7 @@ Word = Any
 SHIFT = 34
 MIDDLE = 1 << (SHIFT - 1)
 FIRST_OBJECT, LAST_OBJECT = 5 << (60 - SHIFT), 6 << (60 - SHIFT)
+FIRST_GIVEN = (FIRST_OBJECT + 3 * LAST_OBJECT) // 4  # the data given to the entry starts here
 
 
 class StuckError(Exception):

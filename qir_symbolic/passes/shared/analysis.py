@@ -26,6 +26,13 @@ _T = TypeVar("_T")
 _STEPS_PER_PROOF = 20
 
 
+class TooDeepError(Exception):
+    """A recursion is followed no further. Its outermost call is to do without."""
+
+    def __init__(self, function: Function) -> None:
+        self.function = function
+
+
 class OutOfStepsError(Exception):
     """An attempt that is allowed only so much work has used it up."""
 

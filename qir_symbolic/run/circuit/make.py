@@ -115,7 +115,7 @@ def lines(job: Job, progress: Callable[[str], None]) -> Iterator[str]:
     progress("running the program")
     with limits.time_limit(counting.patience(settings)), adopted_by(program):
         done = counting.execute(job.runnable, settings, outcomes, extra, every=True)
-        recording = Recording(gates, done.report, done.blank, progress)
+        recording = Recording(gates, done.report, program.data, progress)
         real_t = 0
 
         def counted() -> Iterator[Gate]:
