@@ -26,7 +26,9 @@ PRODUCT_TERMS = 400
 ARM_TERMS = 48
 SUM_CASES = 400
 SUM_TERMS = 3_000
+SUM_WORK = 12_000
 RESIDUES = 12
+PHASES = 8
 PROOF_CASES = 12
 PROOF_ROWS = 120
 JOINT_OUTCOMES = 8
@@ -43,7 +45,7 @@ VISIBLE_CELLS = 4_096
 BRIEFLY_INTERPRETED_STEPS = 10_000
 STEPS_IN_A_LOAN = 100
 PATIENT_WORK = 20_000
-RESCUE_WORK = 2_000
+RESCUE_WORK = 10_000
 SECOND_TRY_SECONDS = 20.0
 ENUMERATED_POINTS = 1_000_000
 RESIDUAL_SEARCH_SECONDS = 15.0
@@ -95,7 +97,7 @@ _alarm: ContextVar[_Alarm | None] = ContextVar("alarm", default=None)
 
 @contextmanager
 def after(work: int, action: Callable[[], None]) -> Iterator[None]:
-    """Act once, after so many looks at the clock. Unlike seconds, those are alike everywhere."""
+    """Act once, after so much work. Unlike seconds, that is alike on every machine."""
     token = _alarm.set(_Alarm(work, action))
     try:
         yield
@@ -130,10 +132,11 @@ def is_late() -> bool:
     return deadline is not None and time.monotonic() > deadline[0]
 
 
-def check_time() -> None:
+def check_time(work: int = 1) -> None:
+    """A unit of work takes about a ten-thousandth of a second."""
     if (alarm := _alarm.get()) is not None:
-        alarm.work -= 1
-        if alarm.work == 0:
+        alarm.work -= work
+        if -work < alarm.work <= 0:
             alarm.action()
     deadline = _deadline.get()
     if deadline is not None and time.monotonic() > deadline[0]:

@@ -39,7 +39,12 @@ from qir_symbolic.symbolic.proofs.refine import refine, refine_guarded
 from qir_symbolic.symbolic.rewrite import Substitution, ideal
 from qir_symbolic.symbolic.sums.summation import close_sums
 from qir_symbolic.symbolic.terms import ONE, PARTIAL, ZERO, Poly, partition, walk
-from qir_symbolic.symbolic.tidy import with_ceilings, without_edge_cases, without_twin_floors
+from qir_symbolic.symbolic.tidy import (
+    with_ceilings,
+    without_edge_cases,
+    without_residue_cases,
+    without_twin_floors,
+)
 from qir_symbolic.symbolic.unknowns import Cause, split_slack
 
 _FAILING = {"__assert_fail", "__cxa_throw", "abort", "exit", "_exit", "qadf_fail"}
@@ -247,7 +252,8 @@ def finish(metric: str, amount: Poly, found: Extraction, entry: Location) -> Res
     facts, analysis = found.facts, found.analyses[metric == ERROR]
     amount = refine_guarded(close_sums(fold(refine(amount, facts)), facts), facts)
     marks, formula = split_slack(amount)
-    formula = with_ceilings(without_twin_floors(without_edge_cases(formula, facts)), facts)
+    formula = without_residue_cases(without_edge_cases(formula, facts), facts)
+    formula = with_ceilings(without_twin_floors(formula), facts)
     causes: list[Cause] = [atom.data for atom in marks.atoms() if atom.op == "slack"]
     if metric in analysis.options.derived and metric in DEPTHS and formula.terms:
         causes.append(Cause("steps in sequence are added, though they may overlap"))

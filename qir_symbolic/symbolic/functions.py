@@ -131,8 +131,25 @@ def ratio(a: Poly, b: Poly) -> Number | None:
 
 
 def divide(a: Poly, b: Poly) -> Poly:
-    r = ratio(a, b)
-    return multiply(a, raise_to(b, -1)) if r is None else lift(r)
+    if (r := ratio(a, b)) is not None:
+        return lift(r)
+    return _cofactor(a, b) or multiply(a, raise_to(b, -1))
+
+
+def _cofactor(a: Poly, b: Poly) -> Poly | None:
+    """q, if a is q*b and b is a sum with a constant term, as in (n*k + n)/(k + 1)."""
+    if len(b.terms) < 2 or not b.constant or not 1 < len(a.terms) <= limits.ARM_TERMS:
+        return None
+    if not all(map(whole, (a + b).terms)) or any(x.is_condition for x in (a + b).atoms()):
+        return None
+    found = ZERO
+    for _ in range(len(a.terms)):
+        lowest = min(a.terms, key=lambda monomial: sum(power for _, power in monomial))
+        part = term(lowest, Fraction(a.terms[lowest]) / b.constant)
+        found, a = found + part, a - part * b
+        if not a.terms:
+            return found
+    return None
 
 
 def _prime_powers(x: Number) -> dict[int, int]:

@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from qir_symbolic.symbolic import residual
-from qir_symbolic.symbolic.functions import ceiling, denominator, divide, floor, multiply
+from qir_symbolic.symbolic.functions import ceiling, denominator, divide, floor, modulo, multiply
 from qir_symbolic.symbolic.logic import COMPARISONS, FALSE, negate
 from qir_symbolic.symbolic.proofs.facts import Facts
 from qir_symbolic.symbolic.proofs.intervals import finite
-from qir_symbolic.symbolic.proofs.refine import refine, refine_guarded
+from qir_symbolic.symbolic.proofs.refine import merge_guards, refine, refine_guarded
 from qir_symbolic.symbolic.residual import Recursion
 from qir_symbolic.symbolic.rewrite import (
     Substitution,
@@ -21,7 +21,7 @@ from qir_symbolic.symbolic.rewrite import (
     rebuild,
     substitute,
 )
-from qir_symbolic.symbolic.terms import OPEN, Atom, Poly, is_integer, lift, walk
+from qir_symbolic.symbolic.terms import ONE, OPEN, Atom, Poly, fresh, is_integer, lift, linear, walk
 
 _LARGEST_TIDIED = 1500
 
@@ -138,4 +138,28 @@ def without_twin_floors(p: Poly) -> Poly:
         if is_integer(x) and len(p.terms) < 400:
             other = substitute(p, {atom: x - floor(x * Fraction(1, 2))})
             p = other if other.size < p.size and len(other.terms) <= len(p.terms) else p
+    return p
+
+
+def without_residue_cases(p: Poly, facts: Facts) -> Poly:
+    """`ceil(n/2) - 1` for odd n and `floor(n/2)` for even n is floor(n/2) for all."""
+    if p.flags & OPEN or p.size > _LARGEST_TIDIED:
+        return p
+    tested = (a for test in walk([p]) if test.op in COMPARISONS for a in test.args[0].atoms())
+    for rest in sorted({a for a in tested if a.op == "mod" and a.args[1].number in (2, 3, 4)}):
+        u, size = rest.args[0] - rest.args[0].constant, int(rest.args[1].constant)
+        x = next((a for a in sorted(u.atoms()) if a.op == "symbol" and a.integer), None)
+        line = None if x is None else linear(u, x)
+        if x is None or line is None or line[0] not in (ONE, -ONE) or not is_integer(u):
+            continue
+        j, options = fresh("j"), [p]
+        for shift in range(size):
+            images = [(j.poly * size + r - shift - line[1]) * line[0] for r in range(size)]
+            cases = [merge_guards(substitute(p, {x: image})) for image in images]
+            # If it is linear in the remainder r, then r = u + shift - size*j can stand for that.
+            slope, whole = cases[1] - cases[0], floor((u + shift) * Fraction(1, size))
+            if all(case == cases[0] + slope * r for r, case in enumerate(cases)):
+                for r in (u + shift - j.poly * size, modulo(u + shift, lift(size))):
+                    options.append(refine(substitute(cases[0] + slope * r, {j: whole}), facts))
+        p = min(options, key=lambda option: option.size)
     return p

@@ -44,7 +44,9 @@ from qir_symbolic.symbolic.unknowns import Cause, unknown
 
 _BEFORE = -16  # where a large object keeps the address of HELD
 _LARGE = Cause("a large table", None, "give every parameter a value with --set", classical=True)
-_NEVER_SET = Cause("memory that was never set")
+_NEVER_SET = Cause(
+    "memory that was never set", None, "set it, or read no further than the data goes"
+)
 
 
 def slot_for(kind: int) -> Slot:

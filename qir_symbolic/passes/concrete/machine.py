@@ -39,6 +39,7 @@ from qir_symbolic.symbolic.terms import Number, lift
 
 _ODD = (TypeError, ArithmeticError, ValueError)
 _LONG = 20_000  # trips and calls
+_STEPS_IN_A_UNIT = 200  # of work
 _Context = tuple[tuple[int, ...], tuple[str, ...], Location | None]
 
 
@@ -135,8 +136,8 @@ class Machine:
         return meaning
 
     def tick(self) -> None:
-        limits.check_time()
         spent = self.names["N"]
+        limits.check_time(1 + (spent + _LONG - self.names["T"]) // _STEPS_IN_A_UNIT)
         held = len(self.memory.objects) + sum(map(len, self.memory.fast.values()))
         if spent > self.steps or held > limits.INTERPRETED_CELLS:
             raise SpentError

@@ -54,7 +54,8 @@ class _Scope:
     values: dict[str, str | _Spot] = field(default_factory=dict)
 
     def name(self, register: str) -> str:
-        return str(self.values.setdefault(register, f"{self.prefix}_{len(self.values)}"))
+        new = f"{self.prefix}_{len(self.values)}"
+        return str(self.values.setdefault(register, new)) if register else "_"
 
 
 def translate(

@@ -18,6 +18,7 @@ from qir_symbolic.passes.shared.frame import Frame
 from qir_symbolic.symbolic import arrays
 from qir_symbolic.symbolic.arrays import Slot
 from qir_symbolic.symbolic.doubles import specials
+from qir_symbolic.symbolic.logic import all_of
 from qir_symbolic.symbolic.rewrite import Substitution, ideal, machine
 from qir_symbolic.symbolic.terms import UNKNOWN, ZERO, Atom, Poly, fresh, lift, stamp
 from qir_symbolic.symbolic.unknowns import cause_of, unknown
@@ -40,6 +41,7 @@ class Carried:
         unset = (v for v in frame.variables if v.data.name in inside and memory.get(v) == _UNSET)
         self.scratch = set(unset) - self.heap.scratch.stale
         self.variables: dict[Home, Variable] = {}
+        self.findings = solve.Findings()
         phis = frame.shape.phis[loop.header]
         steps = [self._step(phi) for phi in phis]
         counters = [
@@ -270,7 +272,10 @@ class Carried:
                         unsolved[case.symbol], updates[case.symbol] = case, later
             if variable.twin is not None:
                 twins[variable.twin.symbol] = variable
-        system = solve.System(self.trip, unsolved, updates, latch.state.facts, twins)
+        stays = all_of(latch.state.path)
+        system = solve.System(
+            self.trip, unsolved, updates, latch.state.facts, twins, stays, self.findings
+        )
         return system.solve(uses | (watched & twins.keys()))
 
     def ideal_forms(self, forms: Substitution) -> list[Poly]:

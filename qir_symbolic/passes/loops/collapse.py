@@ -35,10 +35,10 @@ from qir_symbolic.passes.shared.worst_case import Hidden, is_unknown
 from qir_symbolic.passes.values import watching
 from qir_symbolic.symbolic import logic
 from qir_symbolic.symbolic.functions import choose
-from qir_symbolic.symbolic.logic import TRUE, negate
+from qir_symbolic.symbolic.logic import FALSE, TRUE, negate
 from qir_symbolic.symbolic.proofs.bounds import UP, Bounder
 from qir_symbolic.symbolic.sums.exits import Exit, first_trip
-from qir_symbolic.symbolic.terms import CODE, UNKNOWN, ZERO, Atom, Poly, lift
+from qir_symbolic.symbolic.terms import CODE, ONE, UNKNOWN, ZERO, Atom, Poly, lift
 
 _MOST_PASSES = 64
 _GUESSING_PASSES = 4
@@ -279,6 +279,11 @@ def _close(body: Body) -> Outcome:
     """Exactly, if the inputs decide the trip count; else as a bound."""
     stays, facts, i = body.stays, body.facts, body.i
     hidden: Hidden = body.varies
+    findings = body.carried.findings
+    if findings.is_endless:
+        return certain(body, Exit(ONE, FALSE))
+    if findings.trips is not None:
+        return certain(body, Exit(findings.trips, TRUE))
     if weaken(stays, hidden, facts) is stays:
         end = first_trip(negate(stays), i, facts)
         if stays.flags & UNKNOWN:

@@ -44,6 +44,8 @@ from qir_symbolic.symbolic.sums.exits import Exit, first_trip
 from qir_symbolic.symbolic.terms import CODE, ONE, UNKNOWN, ZERO, Atom, Poly
 from qir_symbolic.symbolic.unknowns import Cause, cause_of, slack, split_slack, unknown, unknown_bit
 
+_CLASSICAL_REMEDY = "work the trip count out elsewhere, and pass it as a parameter"
+
 
 class _Way(NamedTuple):
     """One exit of a loop that may be left early."""
@@ -95,6 +97,9 @@ def uncertain(body: Body, unknown_part: Hidden) -> Outcome:
         if solvable or may_stay.flags & UNKNOWN or not body.stays.flags & UNKNOWN:
             may_stay = all_of(solvable)
         end = first_trip(negate(may_stay), i, facts) or Exit(search(body, negate(may_stay)), TRUE)
+    if end.reached is not TRUE and (budget := body.carried.findings.budget) is not TRUE:
+        may_stay = all_of([may_stay, budget])
+        end = first_trip(negate(may_stay), i, facts) or end
     root = cause_of(body.stays.poly) if body.stays.flags & UNKNOWN else None
     root = root and (root.inner or root)
     if root is None and end.reached is not TRUE:
@@ -196,11 +201,10 @@ def _through(body: Body, repeat: Tally, final: Tally, last: Poly) -> Tally:
 def _unlimited(body: Body, root: Cause, cause: Cause) -> Outcome:
     """A loop with no known limit. That is fine as long as it costs nothing."""
     outcome, trips = body.outcome, unknown(cause, low=ZERO)
-    remedies = dict.fromkeys(filter(None, (root.remedy, RETRY_REMEDY)))
     refusal = Refusal(
         f"no limit is known for this loop: its trip count depends on {root.text}",
         body.at,
-        ", or ".join(remedies),
+        root.remedy or (_CLASSICAL_REMEDY if root.classical else RETRY_REMEDY),
         root,
     )
     repeat = body.steps_where(body.stays, is_unknown)

@@ -15,16 +15,19 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from qir_symbolic.passes.loops.progress import Motion
 from qir_symbolic.passes.loops.sweeps import swept
 from qir_symbolic.passes.loops.variables import Trip, Variable
 from qir_symbolic.symbolic import logic
 from qir_symbolic.symbolic.functions import choose
+from qir_symbolic.symbolic.logic import TRUE
 from qir_symbolic.symbolic.proofs.bounds import DOWN, UP, Bounder
 from qir_symbolic.symbolic.proofs.facts import Facts
 from qir_symbolic.symbolic.proofs.refine import merge_guards, refine
 from qir_symbolic.symbolic.rewrite import Substitution, substitute
 from qir_symbolic.symbolic.sums import drift
 from qir_symbolic.symbolic.sums.exits import first_trip
+from qir_symbolic.symbolic.sums.phases import cycle, phases
 from qir_symbolic.symbolic.sums.recurrences import as_code, closed_form, closure
 from qir_symbolic.symbolic.terms import (
     ONE,
@@ -40,12 +43,23 @@ from qir_symbolic.symbolic.unknowns import cause_of, unknown
 
 
 @dataclass
+class Findings:
+    """What the recurrences have shown of the loop's length."""
+
+    budget: Atom = TRUE  # holds of each trip that comes round
+    trips: Poly | None = None
+    is_endless: bool = False
+
+
+@dataclass
 class System:
     trip: Trip
     variables: dict[Atom, Variable]
     updates: dict[Atom, Poly]
     at_latch: Facts
     twins: dict[Atom, Variable]  # the machine parts of doubles, each with its ideal part
+    stays: Atom  # where a trip comes round
+    findings: Findings
 
     def __post_init__(self) -> None:
         self.i, self.facts = self.trip.i, self.trip.facts
@@ -58,6 +72,13 @@ class System:
             *(logic.ge(x.poly, least) for x, least in signs.items())
         )
         self.updates = {x: refine(update, signed) for x, update in self.updates.items()}
+        starts = {x: variable.start for x, variable in self.variables.items()}
+        numbers = {x: p for x, p in self.updates.items() if not self.variables[x].is_array}
+        motion = Motion(self.trip, starts, numbers, self.stays, signed)
+        if self.findings.budget is TRUE and any(
+            self.trip.unsteady(update) for x, update in numbers.items() if x in self.stays.free
+        ):
+            self.findings.budget = motion.budget()
         while self._solve_one():
             pass
         left = [x for x in self.updates if x not in self.forms]
@@ -71,6 +92,18 @@ class System:
                 again = True
         if again:
             return Substitution({}), True
+        if not self.stays.free.isdisjoint(left) and numbers.keys() >= set(left):
+            known = Substitution(self.forms)
+            updates = {x: known(self.updates[x]) for x in left}
+            deciding = {y for x in left if x in self.stays.free for y in closure(x, updates)}
+            updates = {x: updates[x] for x in left if x in deciding}
+            stays, own = known.condition(self.stays), {x: starts[x] for x in updates}
+            if (found := phases(own, updates, stays, self.i, self.facts)) is not None:
+                self.findings.trips = found[1]
+                for x, form in found[0].items():
+                    self.variables[x].form = form
+                return Substitution({}), True
+            self.findings.is_endless = Motion(self.trip, own, updates, stays, signed).is_endless()
         self._give_up(left)
         return Substitution(self.forms), False
 
@@ -109,7 +142,8 @@ class System:
             elif self.trip.unsteady(update):
                 form = self._uncertain(x, variable.start, update)
             else:
-                form = closed_form(x, variable.start, update, self.i, self.facts)
+                problem = x, variable.start, update, self.i, self.facts
+                form = closed_form(*problem) or cycle(*problem)
             if form is not None:
                 self.forms[x] = form
                 return True

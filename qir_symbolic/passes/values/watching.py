@@ -56,7 +56,8 @@ def _leave(frame: Frame, made: Instruction, state: State, site: Site, *values: P
         analysis.sites.append((frame.function, made))
     found = hazard(site._replace(number=analysis.site_numbers[made]), *values)
     for name, truth in frame.shape.speculated.get(made, ()):
-        found *= frame.env[name] if truth else bracket(negate(as_condition(frame.env[name])))
+        if (test := frame.env.get(name)) is not None:  # the interpreter lends lone instructions
+            found *= test if truth else bracket(negate(as_condition(test)))
     frame.count(HAZARDS, found, state)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from qir_symbolic import limits
@@ -59,8 +59,8 @@ def _combine(above: Row, below: Row, variable: int) -> Row:
     return _normal(terms, above.constant * b + below.constant * a, above.strict or below.strict)
 
 
-def contradictory(rows: Iterable[Row]) -> bool:
-    """True only if the rows have no solution."""
+def contradictory(rows: Iterable[Row], spend: Callable[[int], None] = lambda _: None) -> bool:
+    """True only if the rows have no solution. `spend` is told how many each round goes through."""
     tightest: dict[tuple[tuple[int, int], ...], Row] = {}
     pending = list(rows)
     while True:
@@ -72,6 +72,7 @@ def contradictory(rows: Iterable[Row]) -> bool:
             old = tightest.get(new.terms)
             if old is None or (new.constant, old.strict) < (old.constant, new.strict):
                 tightest[new.terms] = new
+        spend(len(tightest) + 4 * len(pending))
         sides: dict[int, tuple[list[Row], list[Row]]] = {}
         for known in tightest.values():
             for variable, c in known.terms:

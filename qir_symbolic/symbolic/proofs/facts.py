@@ -31,6 +31,7 @@ from qir_symbolic.symbolic.unknowns import limits_of
 Inequality = tuple[Poly, bool]  # p >= 0, or p > 0 if strict
 _LARGEST_GOAL = 600
 _MOST_MONOMIALS = 60
+_ROWS_IN_A_UNIT = 150
 
 
 def _inequalities(c: Atom) -> list[Inequality]:
@@ -86,6 +87,7 @@ class Facts:
     """An immutable set of conditions that hold."""
 
     searches = 0  # how many proofs have been searched for: a measure of work for budgets
+    work = 0  # and how hard, in the units of `limits.check_time`
 
     def __init__(self, known: tuple[Atom, ...] = (), parent: Facts | None = None) -> None:
         self.known, self.parent = known, parent
@@ -231,7 +233,6 @@ class Facts:
             return True
         if high < 0 or p.size > _LARGEST_GOAL:
             return False
-        limits.check_time()
         Facts.searches += 1
         if self._refute((-p, not strict)):
             return True
@@ -351,15 +352,18 @@ class Facts:
             waiting = [found for found in waiting if symbols.isdisjoint(found[0].free)]
             symbols.update(*(p.free for p, _ in near))
             rows += note(near)
-        budget = limits.PROOF_CASES
+        budget, spent = limits.PROOF_CASES, list[int]()
 
         def closed(known: list[Row], depth: int) -> bool:
             nonlocal budget
             budget -= 1
-            if contradictory(known):
+            if contradictory(known, spent.append):
                 return True
             if depth == len(cases) or budget <= 0:
                 return False
             return all(closed(known + case, depth + 1) for case in cases[depth])
 
-        return closed(rows, 0)
+        proved, work = closed(rows, 0), 1 + sum(spent) // _ROWS_IN_A_UNIT
+        Facts.work += work
+        limits.check_time(work)
+        return proved

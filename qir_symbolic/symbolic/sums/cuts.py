@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
+from typing import NamedTuple
 
 from qir_symbolic.symbolic import logic
 from qir_symbolic.symbolic.functions import (
     denominator,
+    divide,
     extreme,
+    log2,
     raise_to,
 )
 from qir_symbolic.symbolic.logic import ge, negate
@@ -21,9 +25,13 @@ from qir_symbolic.symbolic.terms import (
     is_integer,
     lift,
     linear,
+    magnitude,
     term,
     total,
 )
+
+_ROUNDINGS = ("floor", "ceiling")
+_LARGEST_BASE = 16
 
 
 def quotient(atom: Atom) -> tuple[Poly, Poly] | None:
@@ -69,6 +77,31 @@ def period(atom: Atom, i: Atom) -> int | None:
         return None
     size = denominator(total(term(monomial) * c for monomial, c in groups.items()))
     return size if size > 1 else None
+
+
+class Logarithm(NamedTuple):
+    """offset + log(step * i + start) to an integer base, where the step is 1 or -1."""
+
+    step: int
+    start: Poly
+    base: int
+    offset: int
+
+
+def logarithm(atom: Atom, i: Atom) -> Logarithm | None:
+    """What a floor or a ceiling rounds, if it is a logarithm of that kind."""
+    logs = [a for a in atom.args[0].atoms() if i in a.free] if atom.op in _ROUNDINGS else []
+    if len(logs) != 1 or logs[0].op != "log2" or (line := linear(logs[0].args[0], i)) is None:
+        return None
+    slope = line[0].number or 0
+    for base in range(2, _LARGEST_BASE + 1) if slope else ():
+        if atom.args[0] == divide(logs[0].poly, log2(lift(base))):
+            size = magnitude(slope)
+            offset = round(math.log(size.numerator, base) - math.log(size.denominator, base))
+            start = line[1] * (1 / Fraction(size))
+            if Fraction(base) ** offset == size and is_integer(start):
+                return Logarithm(1 if slope > 0 else -1, start, base, offset)
+    return None
 
 
 def cases_of(body: Poly, atom: Atom) -> tuple[Atom, list[Poly]] | None:

@@ -28,7 +28,6 @@ from qir_symbolic.symbolic.terms import (
     is_integer,
     lift,
     linear,
-    magnitude,
     term,
 )
 
@@ -40,6 +39,10 @@ class Span:
     guard: Atom = TRUE
     lows: tuple[Poly, ...] = ()
     highs: tuple[Poly, ...] = ()
+
+    def tests(self, i: Atom) -> list[Atom]:
+        above = [logic.ge(i.poly, low) for low in self.lows]
+        return above + [logic.lt(i.poly, high) for high in self.highs]
 
     def __and__(self, other: Span) -> Span:
         guard = logic.all_of([self.guard, other.guard])
@@ -90,9 +93,11 @@ def _above(p: Poly, strict: bool, i: Atom, facts: Facts) -> list[Span] | None:
         return None if groups else solve(compare("gt" if strict else "ge", b), i, facts)
     ((monomial, a),) = groups.items()
     inner = term(monomial).atom
-    if inner is not None and inner.op in ("floor", "ceiling") and (c := a.number) is not None:
+    rounded = inner is not None and inner.op in ("floor", "ceiling")
+    c = next((side for side in (1, -1) if rounded and facts.positive(a * side)), 0)
+    if inner is not None and c:
         # An integer k is at most floor(x) exactly when it is at most x.
-        level = -b * (1 / Fraction(magnitude(c)))
+        level = divide(-b, a * c)
         level = refine(floor(level) + 1 if strict else ceiling(level), facts)
         x = inner.args[0] if c > 0 else -inner.args[0]
         if (inner.op == "floor") == (c > 0):

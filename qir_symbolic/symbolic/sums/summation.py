@@ -2,8 +2,9 @@
 
     sum of min(i, k) for 0 <= i < n      is      sum of i below min(n, k),  plus  k * max(n - k, 0)
 
-A range is cut where a min, a max or a guard changes sides, and by residue for a floor or a
-remainder, until each piece is a polynomial times an exponential, which `series` sums.
+A range is cut where a min, a max or a guard changes sides, by residue for a floor or a remainder,
+and by level for a rounded logarithm, until each piece is a polynomial times an exponential, which
+`series` sums.
 
 The invariant: the pieces are disjoint and cover the range, and in each the body equals the simpler
 one that stands for it. So the result is exact. A piece may be empty for some inputs: its upper end
@@ -20,19 +21,28 @@ from qir_symbolic.errors import Location
 from qir_symbolic.symbolic import logic, residual
 from qir_symbolic.symbolic.functions import (
     ceiling,
+    divide,
     floor,
+    log2,
     maximum,
     minimum,
     modulo,
     multiply,
     operands,
-    raise_to,
+    power,
 )
 from qir_symbolic.symbolic.logic import FALSE, TRUE, bracket, ge, lt, negate
 from qir_symbolic.symbolic.proofs.facts import Facts
 from qir_symbolic.symbolic.proofs.refine import merge_guards, refine
 from qir_symbolic.symbolic.rewrite import rename, substitute
-from qir_symbolic.symbolic.sums.cuts import cases_of, divided, period, quotient
+from qir_symbolic.symbolic.sums.cuts import (
+    Logarithm,
+    cases_of,
+    divided,
+    logarithm,
+    period,
+    quotient,
+)
 from qir_symbolic.symbolic.sums.series import is_smooth, series
 from qir_symbolic.symbolic.sums.spans import Span, solve
 from qir_symbolic.symbolic.terms import (
@@ -73,7 +83,7 @@ def summation(body: Poly, i: Atom, count: Poly, facts: Facts, at: Location | Non
 def sum_closed(body: Poly, i: Atom, count: Poly, facts: Facts) -> tuple[Poly, Poly]:
     """The sum of the terms that have a closed form, and the terms that have none."""
     body = merge_guards(refine(body, facts.assume(lt(i.poly, count))))
-    closed, rest = [], []
+    closed, rest, until = [], [], Facts.work + limits.SUM_WORK
     whole_range, trips = Span(lows=(ZERO,), highs=(count,)), count.number
     short = type(trips) is int and trips <= limits.UNROLLED_TRIPS
     # A lookup in a table has a case for each entry: adding up the trips is then the shorter way.
@@ -94,7 +104,7 @@ def sum_closed(body: Poly, i: Atom, count: Poly, facts: Facts) -> tuple[Poly, Po
             continue
         for scale, piece in _factored(term(rough) * smooth, i):
             try:
-                closed.append(multiply(scale, _Summer().over(piece, i, whole_range, facts)))
+                closed.append(multiply(scale, _Summer(until).over(piece, i, whole_range, facts)))
             except _NoClosedFormError:
                 rest.append(scale * piece)
     left = total(rest)
@@ -152,14 +162,14 @@ def _by_rough_part(body: Poly, i: Atom) -> dict[Monomial, Poly]:
 
 
 class _Summer:
-    def __init__(self) -> None:
-        self.cases = limits.SUM_CASES
+    def __init__(self, until: int) -> None:
+        self.cases, self.until = limits.SUM_CASES, until
 
     def over(self, body: Poly, i: Atom, span: Span, facts: Facts) -> Poly:
         if not body.terms or (guard := facts.decide(span.guard)) is FALSE:
             return ZERO
         self.cases -= 1
-        if self.cases < 0:
+        if self.cases < 0 or Facts.work > self.until:
             raise _NoClosedFormError
         limits.check_time()
         facts = facts.assume(guard)
@@ -168,7 +178,7 @@ class _Summer:
         if any(facts.nonnegative(low - high) for low in lows for high in highs):
             return ZERO
         span = Span(TRUE, tuple(lows), tuple(highs))
-        inside = facts.assume(*(ge(i.poly, x) for x in lows), *(lt(i.poly, x) for x in highs))
+        inside = facts.assume(*span.tests(i))
         groups = _by_rough_part(refine(body, inside), i)
         smooth = groups.pop((), ZERO)
         result = self._smooth(smooth, i, span, facts) if smooth.terms else ZERO
@@ -217,6 +227,15 @@ class _Summer:
                     for piece in pieces or ()
                 )
         for atom in varying:
+            if (level := logarithm(atom, i)) is not None:
+                return self._levels(body, i, span, facts, atom, level)
+        for atom in varying:
+            if atom.op == "mod" and atom.args[1].number is None:
+                (y, m), inside = atom.args, facts.assume(*span.tests(i))
+                if inside.nonnegative(y) and inside.nonnegative(m - y):  # it wraps only at the end
+                    return self.over(
+                        substitute(body, {atom: y * bracket(lt(y, m))}), i, span, facts
+                    )
             size = period(atom, i)
             if (size is None or size > _FEW_RESIDUES) and (found := divided(atom, i, facts)):
                 line = linear(found[0], i)
@@ -237,6 +256,41 @@ class _Summer:
             substitute(body, {i: j.poly * size + r}), j, Span(TRUE, lows, highs), facts
         )
 
+    def _levels(
+        self, body: Poly, i: Atom, span: Span, facts: Facts, atom: Atom, level: Logarithm
+    ) -> Poly:
+        """Sum from u = 1 to either end, one power of the base at a time, and subtract."""
+        step, start, base, offset = level
+        low, high = self._ends(span, facts)
+        some = facts.decide(lt(low, high))
+        ends = (low + start, high - 1 + start) if step > 0 else (start - high + 1, start - low)
+        facts, u, c = facts.assume(some), index(), index()
+        body = substitute(body, {atom: c.poly + offset, i: (u.poly - start) * step})
+        inside = walk([body], lambda inner: u in inner.free)
+        if not facts.positive(ends[0]) or any(u in a.free and a.flags & PARTIAL for a in inside):
+            raise _NoClosedFormError
+        up = int(atom.op == "ceiling")  # level c then ends at base^c, and does not start there
+
+        def edge(k: Poly) -> Poly:
+            return power(lift(base), k) + up
+
+        def part(k: Poly, first: Poly, stop: Poly) -> Poly:
+            piece = Span(TRUE, (first,), (stop,))
+            return self.over(substitute(body, {c: k}), u, piece, facts.assume(ge(stop, first)))
+
+        def up_to(x: Poly) -> Poly:
+            exact = divide(log2(x), log2(lift(base)))
+            top = refine(ceiling(exact) if up else floor(exact), facts)
+            each = part(c.poly + up, edge(c.poly), edge(c.poly + 1))
+            whole = self.over(each, c, Span(TRUE, (ZERO,), (top,)), facts.assume(ge(top)))
+            if up:
+                return whole - part(top, x + 1, edge(top))
+            return whole + part(top, edge(top), x + 1)
+
+        first = refine(substitute(atom.poly - offset, {i: (ends[0] - start) * step}), facts)
+        found = up_to(ends[1]) - up_to(ends[0]) + substitute(body, {c: first, u: ends[0]})
+        return bracket(some) * found
+
     def _blocks(
         self, body: Poly, i: Atom, span: Span, facts: Facts, atoms: list[Atom], u: Poly, m: Poly
     ) -> Poly:
@@ -256,7 +310,7 @@ class _Summer:
         low, high = self._ends(span, facts)
         high = refine(maximum(low, high), facts)
         ends = (low + start, high + start) if step == ONE else (start - high + 1, start - low + 1)
-        blocks = [refine(floor(x * raise_to(m, -1)), facts) for x in ends]
+        blocks = [refine(floor(divide(x, m)), facts) for x in ends]
         rests = [refine(modulo(x, m), facts) for x in ends]
 
         def up_to(part: Poly, end: Poly) -> Poly:
@@ -271,4 +325,4 @@ class _Summer:
 
 
 _TRANSPARENT = logic.COMPARISONS | {"and", "or", "min", "max", "floor", "ceiling", "mod"}
-_TRANSPARENT |= {"power", "group", "hold"}
+_TRANSPARENT |= {"power", "group", "hold", "log2"}
