@@ -13,11 +13,11 @@ from fractions import Fraction
 
 from qir_symbolic.passes.loops.variables import Trip
 from qir_symbolic.symbolic import logic
-from qir_symbolic.symbolic.logic import TRUE, all_of, bracket, conjuncts, negate
+from qir_symbolic.symbolic.logic import FALSE, TRUE, all_of, bracket, conjuncts, negate
 from qir_symbolic.symbolic.proofs.bounds import DOWN, Bounder
 from qir_symbolic.symbolic.proofs.facts import Facts
 from qir_symbolic.symbolic.proofs.refine import refine, settle
-from qir_symbolic.symbolic.rewrite import Substitution
+from qir_symbolic.symbolic.rewrite import Substitution, as_condition, given
 from qir_symbolic.symbolic.terms import (
     CODE,
     UNKNOWN,
@@ -34,7 +34,13 @@ _MOST_TESTS = 4
 
 
 def _ways(c: Atom) -> list[Atom]:
-    return logic.parts(c) if c.op == "or" else [c]
+    """Cases that cover it. A test that is counted inside another gives two."""
+    tests = (a for a in walk([c.poly], lambda atom: atom.is_condition) if a.op in logic.COMPARISONS)
+    inner = [a for test in tests for a in test.args[0].atoms() if a.is_condition]
+    if not inner or len(inner) > 2 * _MOST_TESTS:
+        return logic.parts(c) if c.op == "or" else [c]
+    arms = ((t, as_condition(given(bracket(c), t))) for t in (inner[0], negate(inner[0])))
+    return [all_of([t, way]) for t, arm in arms if arm is not FALSE for way in _ways(arm)]
 
 
 @dataclass
@@ -109,11 +115,11 @@ class Motion:
                 return True
         return False
 
-    def _lasts(self, claim: Atom, given: Atom) -> bool:
-        """Whether it holds at the start, and again after each trip of which `given` holds."""
+    def _lasts(self, claim: Atom, where: Atom) -> bool:
+        """Whether it holds at the start, and again after each trip of which `where` holds."""
         return settle(self.first.condition(claim), self.trip.facts) is TRUE and all(
             self._follows(self.next.condition(claim), self.facts.assume(claim, way), _MOST_TESTS)
-            for way in _ways(given)
+            for way in _ways(where)
         )
 
     def _side(self, c: Atom) -> Atom:

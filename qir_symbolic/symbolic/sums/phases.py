@@ -118,7 +118,11 @@ def phases(
         )
         cases = [t if truth is TRUE else negate(t) for t, truth in zip(tests, truths, strict=True)]
         plain = _where(updates, cases, facts)
-        for case in list(cases):  # one in an arm that is not taken would only cut the phase short
+        moving = {x for x, p in plain.items() if p != x.poly}
+        # A test in an arm that is not taken would only cut the phase short.
+        for case in sorted(
+            cases, key=lambda case: (case.free & variables).isdisjoint(moving) or case.op == "eq"
+        ):
             if _where(updates, fewer := [c for c in cases if c is not case], facts) == plain:
                 cases = fewer
         j = index()
