@@ -46,6 +46,7 @@ BRIEFLY_INTERPRETED_STEPS = 10_000
 STEPS_IN_A_LOAN = 100
 PATIENT_WORK = 20_000
 RESCUE_WORK = 10_000
+HINT_WORK = 3_000
 SECOND_TRY_SECONDS = 20.0
 ENUMERATED_POINTS = 1_000_000
 RESIDUAL_SEARCH_SECONDS = 15.0
@@ -103,6 +104,10 @@ def after(work: int, action: Callable[[], None]) -> Iterator[None]:
         yield
     finally:
         _alarm.reset(token)
+
+
+def give_up() -> None:
+    raise LimitError("this takes too long")
 
 
 @contextmanager

@@ -271,11 +271,14 @@ class Estimate:
             self._layout.whole(self._layout.formulas[metric]), Dialect(self._layout.names)
         )
 
-    def leading_term(self, parameter: str, metric: str = "T") -> str:
-        """How a metric grows with one parameter, or as one epsilon shrinks, as in "O(n^2)"."""
+    def leading_term(self, parameter: str, metric: str = "T", *, constant: bool = False) -> str:
+        """How a metric grows with one parameter, or as one epsilon shrinks, as in "O(n^2)".
+
+        With `constant` it is as in "0.3 n^2", if the metric's ratio to such a term tends to 1.
+        """
         from qir_symbolic.export.growth import leading_term
 
-        return leading_term(self._record, self._result(metric), parameter)
+        return leading_term(self._record, self._result(metric), parameter, constant)
 
     def evaluate(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> dict[str, Any]:
         """Each metric's value. Numbers give numbers, whole counts exactly; arrays give arrays.

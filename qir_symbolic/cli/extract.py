@@ -17,19 +17,22 @@ def run(options: Namespace) -> None:
     if options.fail_above:
         with limits.time_limit(options.time_limit):
             output.check_ceilings(options, evaluate_record(estimate._record, {}))
-    leading = (
-        {m: estimate.leading_term(options.leading, m) for m in estimate.metrics}
-        if options.leading
-        else {}
-    )
-    extras = (
-        ["".join(f"{metric} = {term}\n" for metric, term in leading.items())] if leading else []
-    )
+    metrics = estimate.metrics if options.leading else ()
+    leading = {m: estimate.leading_term(options.leading, m) for m in metrics}
+    terms = {m: estimate.leading_term(options.leading, m, constant=True) for m in metrics}
+    asymptotes = {m: term for m, term in terms.items() if term != leading[m]}
+    lines = [f"{metric} = {order}\n" for metric, order in leading.items()]
+    lines += [
+        f"{metric} {'~' if estimate.is_exact(metric) else '<~'} {term}\n"
+        for metric, term in asymptotes.items()
+    ]
+    extras = ["".join(lines)] if lines else []
     extras += [estimate.explain()] if options.explain else []
     extras += [estimate.breakdown()] if options.breakdown and options.format != "json" else []
     if leading and options.format == "json":
         content = document.dumps(
-            document.to_document(estimate._record) | {"leading_terms": leading}
+            document.to_document(estimate._record)
+            | {"leading_terms": leading, "asymptotes": asymptotes}
         )
     else:
         content = output.beside(options, estimate.export(options.format), "\n".join(extras))

@@ -140,7 +140,8 @@ def _rows(text: str, is_csv: bool, element: Layout) -> list[list[Cell]]:
         bare = re.sub(r'"[^"\n]*"', "", "\n".join(line for _, line in lines))
         spaced = not is_csv and re.search(r"[^,\s] +[^,\s]", bare)
         separator = next((s for s in (";\t" if spaced else ";\t,") if s in bare), "")
-        separator = " " if spaced and separator == "\t" and not _has_text(element) else separator
+        tabbed = _has_text(element) and all("\t" in line for _, line in lines if line.strip())
+        separator = " " if spaced and separator == "\t" and not tabbed else separator
         separator = separator or ("," if is_csv and element.is_text else " ")
     if separator == " ":
         lines = [(k, line.replace("\t", " ").strip()) for k, line in lines]

@@ -25,6 +25,8 @@ _LETTERS = {name: f"\\{name}" for name in _GREEK} | {
     "epsilon": r"\varepsilon",
     "eps": r"\varepsilon",
 }
+_LETTERS |= {f"var{name}": rf"\var{name}" for name in ("epsilon", "phi", "theta", "rho", "sigma")}
+_INDEXED = re.compile(rf"([A-Za-z](?=\d+$)|{'|'.join(_LETTERS)})(\d+|[A-Z]\w*)")  # x1, deltaT
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"'}
 _SPECIAL = {c: f"\\{c}" for c in "&%$#_{}"} | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}"}
 _SPECIAL |= {
@@ -90,9 +92,12 @@ class Latex(Dialect):
         return spelled
 
     def spell(self, name: str) -> str:
-        words = [word for word in re.split(r"_|(?<=^[A-Za-z])(?=\d+$)", name) if word] or [name]
-        if "_".join(words) != name and "".join(words) != name:
+        bare = name.removesuffix("_") or name  # as a keyword such as lambda was written
+        words = bare.split("_")
+        if not all(words):
             return rf"\text{{{escaped(name)}}}"
+        if found := _INDEXED.fullmatch(words[0]):
+            words[:1] = found.groups()
         below = ",".join(_word(word, "mathrm") for word in words[1:])
         return _word(words[0], "mathit") + (f"_{{{below}}}" if below else "")
 

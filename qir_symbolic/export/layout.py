@@ -10,6 +10,7 @@ from qir_symbolic.errors import Error
 from qir_symbolic.estimate.record import Assumption, Record, Result, Symbol
 from qir_symbolic.estimate.values import show
 from qir_symbolic.symbolic import logic
+from qir_symbolic.symbolic.terms import PARTIAL, Atom
 from qir_symbolic.symbolic.writing.dialect import Dialect
 from qir_symbolic.symbolic.writing.naming import name_parts
 from qir_symbolic.symbolic.writing.tree import Builder, Node, product
@@ -28,18 +29,33 @@ class Layout:
         self.names = {s.atom: s.name for s in record.symbols} | {
             own: own.data.name for own in self.definitions
         }
-        self._whole: dict[Node, Node] = {}
+        self.tables = {
+            p.atom: name for p, name in record.names.items() if p.atom and p.atom.op == "table"
+        }
+        self.partial: set[Atom] = set()  # the definitions that may be undefined where not used
+        for own, p in named.definitions.items():
+            self.partial.update([own] * bool(p.flags & PARTIAL or p.free & self.partial))
+        self._whole: dict[tuple[Node, bool], Node] = {}
 
-    def whole(self, node: Node) -> Node:
-        """With every definition written out."""
-        if node not in self._whole:
-            if node.op == "symbol" and node.data in self.definitions:
-                self._whole[node] = self.whole(self.definitions[node.data])
+    def whole(self, node: Node, every: bool = True) -> Node:
+        """With every definition written out, or only the partial ones."""
+        if (key := (node, every)) not in self._whole:
+            args = [self.whole(arg, every) for arg in node.args]
+            if node.op == "symbol" and node.data in (self.definitions if every else self.partial):
+                self._whole[key] = self.whole(self.definitions[node.data], every)
             elif node.op == "multiply":
-                self._whole[node] = product(list(map(self.whole, node.args)), node.data)
+                self._whole[key] = product(args, node.data)
             else:
-                self._whole[node] = Node(node.op, tuple(map(self.whole, node.args)), node.data)
-        return self._whole[node]
+                self._whole[key] = Node(node.op, tuple(args), node.data)
+        return self._whole[key]
+
+    def needed_by(self, node: Node) -> list[Atom]:
+        """The definitions that a formula rests on, each after those that it uses."""
+        used = {part.data for part in node.walk() if part.op == "symbol"}
+        for own in reversed(self.definitions):
+            if own in used:
+                used |= {part.data for part in self.definitions[own].walk() if part.op == "symbol"}
+        return [own for own in self.definitions if own in used]
 
     @cached_property
     def assumptions(self) -> list[Assumption]:

@@ -126,8 +126,15 @@ def render(record: Record) -> str:
             f"if not ({condition}):",
             f"    raise ValueError({f'the formulas assume {condition}'!r})",
         ]
-    body += [f"{show.names[own]} = {show(node)}" for own, node in layout.definitions.items()]
-    results = (f"    {metric!r}: _plain({show(node)})," for metric, node in layout.formulas.items())
+    body += [
+        f"{show.names[own]} = {show(node)}"
+        for own, node in layout.definitions.items()
+        if own not in layout.partial
+    ]
+    results = (
+        f"    {metric!r}: _plain({show(layout.whole(node, every=False))}),"
+        for metric, node in layout.formulas.items()
+    )
     idle = [f"{show.names[s.atom]}=None" for s in record.symbols if s.name not in needed]
     lines = (line for text in status_lines(layout) for line in text.splitlines())
     notes = "".join("    " + re.sub(r'[\\"\x00-\x1f]', "?", line) + "\n" for line in lines)

@@ -10,6 +10,7 @@ from qir_symbolic.estimate import values
 from qir_symbolic.estimate.record import Explanation, Record
 from qir_symbolic.evaluate.caveats import Caveat, caveats_at
 from qir_symbolic.evaluate.points import Quantity, shown
+from qir_symbolic.export.hints import shortening
 from qir_symbolic.export.layout import Layout, label
 from qir_symbolic.symbolic.residual import Recursion
 from qir_symbolic.symbolic.rewrite import substitute
@@ -31,7 +32,7 @@ def wrapped(head: str, text: str) -> str:
 
 
 def _code(layout: Layout, show: Dialect) -> Iterator[tuple[str, str]]:
-    """The definitions of residual loops and recursions."""
+    """The definitions of residual loops, recursions and tables."""
     pending: list[Poly] = [result.formula for result in layout.record.results.values()]
     seen: set[object] = set()
     while pending:
@@ -52,6 +53,16 @@ def _code(layout: Layout, show: Dialect) -> Iterator[tuple[str, str]]:
                         f"{show.local(variable)}[{trip} + 1]",
                         show(layout.builder.tree(substitute(update, earlier))),
                     )
+            elif atom.op == "table" and atom not in seen:
+                seen.add(atom)
+                values = atom.args[1:]
+                if any(value.free for value in values):
+                    yield (
+                        show.table(atom),
+                        f"[{', '.join(show(layout.builder.tree(v)) for v in values)}]",
+                    )
+                else:
+                    yield show.table(atom), f"a table of {len(values):,} constants"
             elif atom.op == "call" and atom.data not in seen:
                 function: Recursion = atom.data
                 seen.add(function)
@@ -62,7 +73,7 @@ def _code(layout: Layout, show: Dialect) -> Iterator[tuple[str, str]]:
 
 
 def formula_lines(layout: Layout) -> list[str]:
-    record, show = layout.record, Dialect(layout.names)
+    record, show = layout.record, Dialect(layout.names | layout.tables)
     width = max(map(len, record.results))
     lines = []
     for metric, result in record.results.items():
@@ -163,4 +174,6 @@ def explanation_lines(record: Record) -> list[str]:
 def render(record: Record) -> str:
     layout = Layout(record)
     status = status_lines(layout) + caveat_lines(caveats_at(record, {}))
+    if hint := shortening(record):
+        status.append(f"Hint:      --assume '{hint}' would shorten these formulas")
     return "\n".join([record.entry, "", *formula_lines(layout), "", *status]) + "\n"

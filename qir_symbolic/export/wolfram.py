@@ -88,10 +88,21 @@ def _comment(text: str) -> str:
     return f"(* {safe} *)"
 
 
+def _with_parts(node: Node, layout: Layout, show: Wolfram) -> str:
+    """`With` puts each part in its place as the file is read, and leaves no name behind."""
+    parts = layout.needed_by(node)
+    heads = (
+        f"With[{{{show.names[own]} = {show(layout.definitions[own])}}},\n    " for own in parts
+    )
+    return "".join(heads) + show(node) + "]" * len(parts)
+
+
 def render(record: Record) -> str:
     layout = Layout(record)
     names = wolfram_names(symbol.name for symbol in record.symbols)
     show = Wolfram({symbol.atom: names[symbol.name] for symbol in record.symbols})
+    for own in layout.definitions:
+        show.local(own)
     keys = {m: f"{m} (metric)" if m in ("Assumptions", "Exact") else m for m in record.results}
     comments = [
         f"Cost and error of {record.entry}, from qir-symbolic.",
@@ -112,7 +123,7 @@ def render(record: Record) -> str:
     entries = {
         keys[metric]: 'Missing["NotAvailable", "residual code"]'
         if result.is_code
-        else show(layout.whole(layout.formulas[metric]))
+        else _with_parts(layout.formulas[metric], layout, show)
         for metric, result in record.results.items()
     }
     ranges = [epsilon_range(s, names[s.name]) for s in record.needed if s.is_epsilon]

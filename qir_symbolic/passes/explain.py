@@ -11,7 +11,7 @@ from qir_symbolic.ir.names import parse
 from qir_symbolic.passes.extract import Extraction
 from qir_symbolic.passes.shared.analysis import Analysis, Remark
 from qir_symbolic.symbolic.rewrite import as_condition
-from qir_symbolic.symbolic.terms import OPEN, UNKNOWN
+from qir_symbolic.symbolic.terms import CODE, OPEN, UNKNOWN, Poly, walk
 from qir_symbolic.symbolic.writing.tree import Builder
 
 _LONGEST_DETAIL = 200
@@ -94,6 +94,18 @@ def loose_qubits(analysis: Analysis) -> Iterator[str]:
                         f"{made.location}: this gate's qubit is in no register, so `qubits` and "
                         "a machine leave it out; give the whole number with --logical-qubits"
                     )
+
+
+def table_names(analyses: list[Analysis], formulas: list[Poly]) -> dict[Poly, str]:
+    """The variables that the formulas' tables hold the first values of."""
+    coded = [p for p in formulas if p.flags & CODE]
+    tables = {atom.args[1:]: atom.poly for atom in walk(coded) if atom.op == "table"}
+    return {
+        tables[values]: title.rpartition(".")[2]
+        for analysis in (analyses if tables else ())
+        for title, cells in analysis.statics.tables()
+        if (values := tuple(cells[at][1] for at in sorted(cells))) in tables
+    }
 
 
 def as_written(name: str, words: Container[str]) -> str:

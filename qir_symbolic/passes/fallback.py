@@ -41,7 +41,10 @@ def _first(follow: Follow, options: Options) -> Extraction:
     """Formulas for a program that is plain to run can take long. Once they have, try running it."""
 
     def rescue() -> None:
-        with suppress(Error, TooManyContextsError), limits.after(limits.RESCUE_WORK, _give_up):
+        with (
+            suppress(Error, TooManyContextsError),
+            limits.after(limits.RESCUE_WORK, limits.give_up),
+        ):
             found = follow(dataclasses.replace(options, interprets=True))
             if found.refusal is None and not found.is_vague:
                 raise _RescuedError(found)
@@ -53,10 +56,6 @@ def _first(follow: Follow, options: Options) -> Extraction:
             return follow(options)
     except _RescuedError as rescued:
         return rescued.found
-
-
-def _give_up() -> None:
-    raise LimitError("this takes too long")
 
 
 def derive(follow: Follow, options: Options) -> Extraction:

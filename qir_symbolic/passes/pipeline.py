@@ -259,6 +259,7 @@ def _record(
         for a in found.analyses
         for p, name in reversed(a.names.items())
     }
+    names |= explain.table_names(found.analyses, [result.formula for result in results.values()])
     assumptions = [
         dataclasses.replace(a, holds=named.condition(a.holds), text=program.reworded(a.text))
         for a in found.assumptions

@@ -58,7 +58,8 @@ def hold(p: Poly) -> Poly:
 
 
 def multiply(a: Poly, b: Poly) -> Poly:
-    if len(a.terms) * len(b.terms) > limits.PRODUCT_TERMS and min(len(a.terms), len(b.terms)) > 2:
+    few, many = sorted((len(a.terms), len(b.terms)))
+    if many * (few if few > 2 else few - 1) > limits.PRODUCT_TERMS:
         return hold(a) * hold(b)
     return a * b
 

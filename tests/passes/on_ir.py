@@ -175,6 +175,8 @@ def analysed(body, beside="", library="", metric="T", bound=False, missing=()):
 
     def work():
         found = extract(program, module, module, options, [])
+        if found.refusal is not None:
+            raise found.refusal
         amount = found.counts.get(Metric(metric), ZERO)
         return found, finish(metric, amount, found, program.location)
 

@@ -110,6 +110,11 @@ class Statics:
             self._contents[base] = self._initial(name) if variable else Contents({}, UNSET)
         return self._contents[base]
 
+    def tables(self) -> Iterator[tuple[str, arrays.Cells]]:
+        """Each variable that has been read, with its first value."""
+        for base, contents in self._contents.items():
+            yield title_of(base.data.name), contents.cells
+
     def _initial(self, name: str) -> Contents:
         variable, title = self.module.variable(name), title_of(name)
         remedy = "make it const, or pass it to the entry as a parameter"

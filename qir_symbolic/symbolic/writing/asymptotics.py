@@ -12,7 +12,7 @@ from qir_symbolic.symbolic import logic
 from qir_symbolic.symbolic.epsilons import epsilon_of
 from qir_symbolic.symbolic.functions import log2, power
 from qir_symbolic.symbolic.proofs.facts import Facts
-from qir_symbolic.symbolic.rewrite import map_atoms, rebuild
+from qir_symbolic.symbolic.rewrite import map_atoms, rebuild, substitute
 from qir_symbolic.symbolic.terms import (
     ONE,
     ZERO,
@@ -47,8 +47,9 @@ _FLAT = Order(ZERO, (0,) * _LEVELS)
 
 
 class Growth:
-    def __init__(self, x: Atom) -> None:
-        self.x, self.facts = x, Facts()
+    def __init__(self, x: Atom, exact: bool = False) -> None:
+        """If `exact`, what does not grow is left as it is."""
+        self.x, self.facts, self.exact = x, Facts(), exact
         self.wobbles: set[Atom] = set()
         self._smooth: dict[Atom, Poly] = {}
 
@@ -61,13 +62,21 @@ class Growth:
         shapes = {self._shape(monomial): 1 for monomial in self._dominant(self.smooth(p)).terms}
         return total(term(a) for a in shapes if not any(a != b and _absorbed(a, b) for b in shapes))
 
+    def asymptote(self, p: Poly) -> Poly | None:
+        """Terms whose ratio to p tends to 1. None if that ratio may keep swinging."""
+        top = self._dominant(self.smooth(p))
+        settled = substitute(top, {x: ONE for x in self.wobbles if x.sign})
+        whole = len(settled.terms) == len(top.terms) and settled.free.isdisjoint(self.wobbles)
+        return settled if whole else None
+
     def _shape(self, monomial: Monomial) -> Monomial:
         return tuple((atom, k) for atom, k in monomial if not atom.free <= self.wobbles)
 
     def smooth(self, p: Poly) -> Poly:
         def image(atom: Atom) -> Poly:
             if atom not in self._smooth:
-                self._smooth[atom] = self._smoothed(atom) if atom.args and atom.free else atom.poly
+                moves = self.x in atom.free if self.exact else atom.free
+                self._smooth[atom] = self._smoothed(atom) if atom.args and moves else atom.poly
             return self._smooth[atom]
 
         return map_atoms(p, image)

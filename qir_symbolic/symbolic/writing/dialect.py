@@ -24,6 +24,7 @@ class Dialect:
 
     def __init__(self, names: Mapping[Atom, str] | None = None) -> None:
         self.names = dict(names or {})
+        self._tables: dict[Atom, str] = {}
         self._functions: dict[Recursion, str] = {}
 
     def __call__(self, node: Node, above: int = LOGIC) -> str:
@@ -41,6 +42,14 @@ class Dialect:
                 name for k in range(len(taken) + 1) if (name := f"{stem}{k or ''}") not in taken
             )
         return self.names[atom]
+
+    def table(self, atom: Atom) -> str:
+        if atom not in self._tables:
+            stem = self.names.pop(atom, "table")
+            taken = {*self.names.values(), *self._tables.values()}
+            options = (f"{stem}{k + 1 if k else ''}" for k in range(len(taken) + 1))
+            self._tables[atom] = next(name for name in options if name not in taken)
+        return self._tables[atom]
 
     def function(self, recursion: Recursion) -> str:
         """One C++ function gives a recursion for each counter."""
@@ -122,8 +131,13 @@ class Dialect:
         body, first, last = map(self, node.args)
         return f"sum({body} for {i} = {first}..{last})", ATOM
 
+    def item_(self, node: Node) -> tuple[str, int]:
+        return f"{self(node.args[0])}[{self(node.args[1])}]", ATOM
+
     def code_(self, node: Node) -> tuple[str, int]:
         atom = node.data
+        if atom.op == "table":
+            return self.table(atom), ATOM
         if atom.op == "search":
             i, test = self.local(atom.data[0]), node.args[0]
             return (

@@ -21,6 +21,7 @@ from qir_symbolic.symbolic.terms import (
 )
 
 _MOST_TERMS = 60
+_FEWEST_TERMS, _MOST_TO_DIVIDE = 8, 2_500
 _PRIME = (1 << 61) - 1
 _SMALL: list[Number] = [
     *(k * sign for k in range(1, 13) for sign in (1, -1)),
@@ -106,3 +107,37 @@ def split(p: Poly) -> tuple[Poly, Poly] | None:
             ):
                 return found
     return None
+
+
+def _degree(monomial: Monomial) -> Number:
+    return sum(power for _, power in monomial)
+
+
+def _divided(p: Poly, by: Poly) -> tuple[Poly, Poly]:
+    """A quotient and a remainder. A step is taken only if it leaves fewer terms."""
+    lead = max(by.terms, key=lambda monomial: (_degree(monomial), monomial))
+    inverse = term(tuple((atom, -power) for atom, power in lead), 1 / Fraction(by.terms[lead]))
+    quotient, left = ZERO, p
+    for monomial in sorted(p.terms, key=lambda monomial: -_degree(monomial)):
+        if monomial in left.terms and all(dict(monomial).get(a, 0) >= k for a, k in lead):
+            part = term(monomial, left.terms[monomial]) * inverse
+            if len((less := left - part * by).terms) < len(left.terms):
+                quotient, left = quotient + part, less
+    return quotient, left
+
+
+def nearly_split(p: Poly) -> tuple[Poly, Poly, Poly] | None:
+    """Two sums and a short remainder, as in (a + 2)*(b + 2)*(c + 2) + a."""
+    if not _FEWEST_TERMS <= len(p.terms) <= _MOST_TO_DIVIDE:
+        return None
+    options = []
+    for x in sorted(p.atoms())[: 2 * _FEWEST_TERMS]:
+        groups = collect(p, lambda atom, own=x: atom is own)  # type: ignore[misc]
+        if len((top := groups[max(groups, key=_degree)]).terms) > 1:
+            other, left = _divided(p, factor := common_part(top)[2])
+            if len(other.terms) > 1 and 2 * len(left.terms) < len(p.terms):
+                options.append((other, factor, left))
+                if not left.terms:
+                    break
+    # A constant is left over where the factor has taken in a stray term.
+    return min(options, key=lambda o: len(o[2].terms) + bool(o[2].constant), default=None)

@@ -12,7 +12,6 @@ from qir_symbolic.symbolic.functions import minimum, ratio
 from qir_symbolic.symbolic.rewrite import Substitution, substitute
 from qir_symbolic.symbolic.terms import (
     CODE,
-    PARTIAL,
     ZERO,
     Atom,
     Poly,
@@ -27,6 +26,7 @@ from qir_symbolic.symbolic.writing.tree import Builder
 
 _NAMEABLE = {"floor", "ceiling", "min", "max", "mod", "log2", "hold", "apply"}
 _LARGEST_TO_REWRITE = 700
+_LARGEST_TO_NAME = 200_000
 _LONG = 7
 
 
@@ -81,8 +81,9 @@ def name_parts(
     effort: int = 1,
 ) -> Named:
     named = Named(dict(formulas), set(taken))
-    if sum(p.size for p in formulas.values()) < _LARGEST_TO_REWRITE * effort:
+    if sum(p.size for p in formulas.values()) < _LARGEST_TO_NAME:
         _source_variables(named, variables)
+    if sum(p.size for p in named.formulas.values()) < _LARGEST_TO_REWRITE * effort:
         _clipped_ranges(named)
         _declaration_counts(named)
     _repeated(named)
@@ -194,11 +195,7 @@ def _repeated(named: Named) -> None:
         for a in walk(named.everything())
         if a.op in _NAMEABLE and uses[a] > 1 and a.free <= inputs
     ]
-    wanted = [
-        a
-        for a in wanted
-        if a.size * uses[a] > _LONG + 2 and a.op != "log2" and not a.flags & PARTIAL
-    ]
+    wanted = [a for a in wanted if a.size * uses[a] > _LONG + 2 and a.op != "log2"]
     # Inner ones first, and in an order that earlier analyses in this process cannot change.
     wanted.sort(key=lambda a: (a.size, sorted(map(repr, a.free)), a.op))
     images: dict[Atom, Poly] = {}

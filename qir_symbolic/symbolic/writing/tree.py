@@ -20,12 +20,13 @@ from qir_symbolic.symbolic.terms import (
     Number,
     Poly,
     collect,
+    is_integer,
     lift,
     magnitude,
     partition,
     whole,
 )
-from qir_symbolic.symbolic.writing.factoring import common_part, split
+from qir_symbolic.symbolic.writing.factoring import common_part, nearly_split, split
 
 _MOST_TO_REARRANGE = 80
 
@@ -33,7 +34,7 @@ _MOST_TO_REARRANGE = 80
 @dataclass(frozen=True, eq=False)
 class Node:
     """op is one of: number, symbol, constant, add, multiply (data: a rational factor), power,
-    call, cases (test, value, otherwise), compare, and, or, sum, code."""
+    call, cases (test, value, otherwise), compare, and, or, sum, item, code."""
 
     op: str
     args: tuple[Node, ...] = ()
@@ -155,7 +156,12 @@ class Builder:
             ]
         )
         if len(p.terms) > _MOST_TO_REARRANGE:
-            return flat
+            if shared:
+                return product([self.tree(rest), self._term(shared, 1)], scale)
+            for pivot in filter(_leads, p.atoms()):
+                if (parts := partition(p, lambda other, own=pivot: other is own))[1].terms:  # type: ignore[misc]
+                    return addition(list(map(self.tree, parts)))
+            return self._nearly_factored(p) or flat
         if found := split(rest):
             factored = product([*map(self._primitive, found), self._term(shared, 1)], scale)
             return factored if factored.size < flat.size + 3 else flat
@@ -173,7 +179,13 @@ class Builder:
         for pivot in pivots[: 3 if len(p.terms) < 14 and options else 1]:
             parts = partition(p, lambda other, chosen=pivot: other is chosen)  # type: ignore[misc]
             options += [addition(list(map(self.tree, parts)))] if parts[1].terms else [flat]
+        options += filter(None, [self._nearly_factored(p)])
         return min(options, key=lambda option: option.size + (option is flat and scale != 1))
+
+    def _nearly_factored(self, p: Poly) -> Node | None:
+        if (found := nearly_split(p)) is None:
+            return None
+        return addition([product(list(map(self._primitive, found[:2]))), self.tree(found[2])])
 
     def _primitive(self, p: Poly) -> Node:
         scale, shared, rest = common_part(p)
@@ -254,6 +266,15 @@ class Builder:
             return Node("constant", data="undefined")
         if op in ("group", "hold"):
             return self.tree(atom.args[0])
+        if op == "table":
+            return Node("code", data=atom)
+        if op == "read" and (whole_table := atom.args[0].atom) and whole_table.op == "table":
+            position = atom.args[1] * Fraction(1, atom.data.size)
+            even = all(
+                cell == (k * atom.data.size, atom.data) for k, cell in enumerate(whole_table.data)
+            )
+            if even and is_integer(position):
+                return Node("item", (self.atom(whole_table), self.tree(position)))
         if op == "sum":
             return self._sum(atom)
         if op == "floor" and all(map(whole, atom.args[0].terms)):
