@@ -10,6 +10,7 @@ from qir_symbolic.ir.model import Function, Operand, callee
 from qir_symbolic.ir.names import parse
 from qir_symbolic.passes.extract import Extraction
 from qir_symbolic.passes.shared.analysis import Analysis, Remark
+from qir_symbolic.symbolic.arrays import cells_of
 from qir_symbolic.symbolic.rewrite import as_condition
 from qir_symbolic.symbolic.terms import CODE, OPEN, UNKNOWN, Poly, walk
 from qir_symbolic.symbolic.writing.tree import Builder
@@ -99,12 +100,13 @@ def loose_qubits(analysis: Analysis) -> Iterator[str]:
 def table_names(analyses: list[Analysis], formulas: list[Poly]) -> dict[Poly, str]:
     """The variables that the formulas' tables hold the first values of."""
     coded = [p for p in formulas if p.flags & CODE]
-    tables = {atom.args[1:]: atom.poly for atom in walk(coded) if atom.op == "table"}
     return {
-        tables[values]: title.rpartition(".")[2]
-        for analysis in (analyses if tables else ())
+        atom.poly: title.rpartition(".")[2]
+        for atom in walk(coded)
+        if atom.op == "table"
+        for analysis in analyses
         for title, cells in analysis.statics.tables()
-        if (values := tuple(cells[at][1] for at in sorted(cells))) in tables
+        if len(cells) >= len(atom.data) and cells_of(atom).items() <= cells.items()
     }
 
 

@@ -270,9 +270,7 @@ class Builder:
             return Node("code", data=atom)
         if op == "read" and (whole_table := atom.args[0].atom) and whole_table.op == "table":
             position = atom.args[1] * Fraction(1, atom.data.size)
-            even = all(
-                cell == (k * atom.data.size, atom.data) for k, cell in enumerate(whole_table.data)
-            )
+            even = all(slot == atom.data and at % slot.size == 0 for at, slot in whole_table.data)
             if even and is_integer(position):
                 return Node("item", (self.atom(whole_table), self.tree(position)))
         if op == "sum":
