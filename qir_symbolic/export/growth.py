@@ -42,7 +42,7 @@ class _BigO(Dialect):
 
 class _WithConstant(_BigO):
     def call_(self, node: Node) -> tuple[str, int]:
-        return Dialect.call_(self, node)
+        return Dialect(self.names).call_(node)
 
     def multiply_(self, node: Node) -> tuple[str, int]:
         scale = abs(node.data) if node.op == "multiply" else 1

@@ -199,8 +199,8 @@ def _analyse(compiled: Compiled, settings: Settings) -> Record:
     if set(FOR_MACHINES) <= set(metrics) and program.has_wires:
         notes += tuple(explain.loose_qubits(found.analyses[0]))[:1]
     record = _record(program, found, metrics, given, settings, notes)
-    lacks_data = found.is_vague and not own.data.keys() >= program.layouts.keys()
-    if not found.awaits and not lacks_data:
+    marks = (a for amount in found.counts.values() for a in amount.atoms() if a.op == "slack")
+    if not found.awaits and not any(mark.data.root.lacks_data for mark in marks):
         return record
     return dataclasses.replace(record, rerun=compiled.kept(settings.assume, own.data))
 

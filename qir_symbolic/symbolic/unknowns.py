@@ -28,6 +28,7 @@ class Cause:
     # For an unknown trip count: what the loop's exit depends on.
     inner: Cause | None = None
     classical: bool = False  # a run's inputs decide it: it is only the analysis that lost track
+    lacks_data: bool = False  # an array or a string that could be given decides it
 
     @property
     def root(self) -> Cause:

@@ -71,7 +71,7 @@ def note_argument(frame: Frame, pointer: Poly, state: State) -> None:
     """Mark the data that the entry is handed."""
     if names.parse(frame.function.name).within("qadf", "entry") and pointer.atom is not None:
         cause = cause_of(state.memory[pointer.atom].rest)
-        marked = Outside(cause.text, cause.location, cause.remedy)
+        marked = Outside(**vars(cause))
         state.memory[pointer.atom] = Contents({}, unknown(marked))
 
 

@@ -178,9 +178,10 @@ class Analysis:
 
     def missing_data(self, label: str) -> Poly:
         remedy = "pass what the count depends on as a number of its own"
-        if label in self.program.layouts:
+        if takes := label in self.program.layouts:
             remedy = f"give it, as in --set {label}=@FILE, or {remedy}"
-        return unknown(Cause(f"data in '{label}', which is not given", None, remedy))
+        text = f"data in '{label}', which is not given"
+        return unknown(Cause(text, None, remedy, lacks_data=takes))
 
     def spend(self, steps: int) -> None:
         self.steps += steps + _STEPS_PER_PROOF * (Facts.searches - self._searches)

@@ -73,6 +73,7 @@ def _causes(analysis: Analysis, varying: Poly, hidden: Hidden) -> list[Cause]:
                     f"this branch depends on {cause.text}, and takes its dearer arm",
                     analysis.branches[atom][0],
                     classical=cause.root.classical,
+                    lacks_data=cause.root.lacks_data,
                 )
             )
         elif cause.inner is not None:
@@ -83,6 +84,7 @@ def _causes(analysis: Analysis, varying: Poly, hidden: Hidden) -> list[Cause]:
                     f"the worst case is taken over {cause.text}",
                     cause.location or analysis.location,
                     classical=cause.classical,
+                    lacks_data=cause.lacks_data,
                 )
             )
     return list(dict.fromkeys(causes)) or [analysis.by_chance("a branch takes its dearer arm")]
