@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from threading import Event
 
 from qir_symbolic.errors import LimitError
 
@@ -110,6 +111,14 @@ def give_up() -> None:
     raise LimitError("this takes too long")
 
 
+_stop: ContextVar[Event | None] = ContextVar("stop", default=None)
+
+
+def stop_on(event: Event) -> None:
+    """From now on, this context's work ends soon after the event."""
+    _stop.set(event)
+
+
 @contextmanager
 def renewed() -> Iterator[None]:
     """The whole time limit again, for one of many answers."""
@@ -132,13 +141,20 @@ def seconds_left() -> float:
     return SECONDS if deadline is None else max(deadline[0] - time.monotonic(), 0.01)
 
 
+def _check_stop() -> None:
+    if (stop := _stop.get()) is not None and stop.is_set():
+        raise KeyboardInterrupt
+
+
 def is_late() -> bool:
+    _check_stop()
     deadline = _deadline.get()
     return deadline is not None and time.monotonic() > deadline[0]
 
 
 def check_time(work: int = 1) -> None:
     """A unit of work takes about a ten-thousandth of a second."""
+    _check_stop()
     if (alarm := _alarm.get()) is not None:
         alarm.work -= work
         if -work < alarm.work <= 0:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from qir_symbolic.errors import Error, Location
+from qir_symbolic.host.paths import is_under
 from qir_symbolic.ir import names
 
 ENTRY = "qadf_entry"
@@ -110,12 +111,12 @@ class Layout:
 
 @dataclass(frozen=True)
 class Under:
-    """The files whose names start alike."""
+    """The files in a folder."""
 
     prefix: str
 
     def __contains__(self, file: object) -> bool:
-        return str(file).startswith(self.prefix)
+        return is_under(str(file), self.prefix)
 
 
 @dataclass
@@ -137,6 +138,7 @@ class Program:
     layouts: dict[str, Layout] = field(default_factory=dict)  # those of them that can be
     unsized: list[str] = field(default_factory=list)  # parameters that may hold qubits
     opaque: list[str] = field(default_factory=list)  # parameters that may hold code
+    foreign: list[str] = field(default_factory=list)  # the installed headers that it includes
     files: dict[str, str] = field(default_factory=dict)  # what --emit keeps
     limited: dict[Location | None, Location] = field(default_factory=dict)  # each limit's loop
     has_wires: bool = True  # whether the IR and `count` say which qubits each gate acts on

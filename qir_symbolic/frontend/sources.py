@@ -5,15 +5,16 @@ from __future__ import annotations
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from qir_symbolic.errors import Error, UsageError
+from qir_symbolic.frontend.cpp.compile import sources_of, title_if_undefined, to_ir
+from qir_symbolic.frontend.cpp.kept import Kept
+from qir_symbolic.frontend.cpp.prepare import Prepared, Source
+from qir_symbolic.frontend.cpp.prepare import prepare as prepare_cpp
 from qir_symbolic.frontend.program import Program, Request
 from qir_symbolic.host.text import normalise, read_source
-
-if TYPE_CHECKING:
-    from qir_symbolic.frontend.cpp.prepare import Prepared
 
 
 @contextmanager
@@ -32,8 +33,8 @@ def adopted_by(program: Program) -> Iterator[None]:
         raise
 
 
-def prepare(request: Request, scratch: Path) -> Prepared:
-    """Parse and rewrite the sources. They can be compiled for as long as the folder lasts."""
+def _read(request: Request, scratch: Path) -> Prepared | list[Source]:
+    """Q# is prepared here and now. C++ is only read."""
     first, *others = {path.resolve(): path for path in request.paths}.values()
     if any(path.is_dir() or path.name == "qsharp.json" for path in (first, *others)):
         return _project(first, others, request, scratch)
@@ -46,11 +47,14 @@ def prepare(request: Request, scratch: Path) -> Prepared:
         from qir_symbolic.frontend.qsharp import compile as qsharp
 
         return qsharp.prepare(texts, request, scratch)
-    from qir_symbolic.frontend.cpp.compile import prepare_files
+    return sources_of(texts, request)
 
-    # A run may never need the passes.
-    return prepare_files(
-        texts, request, scratch, (lambda: None) if request.to_run else _load_passes
+
+def prepare(request: Request, scratch: Path) -> Prepared:
+    """Parse and rewrite the sources. They can be compiled for as long as the folder lasts."""
+    found = _read(request, scratch)
+    return (
+        found if isinstance(found, Prepared) else prepare_cpp(found, request, scratch, lambda: None)
     )
 
 
@@ -71,18 +75,24 @@ def _project(first: Path, others: list[Path], request: Request, scratch: Path) -
 
 
 def _load_passes() -> None:
-    """These imports take as long as the compiler does, so they run while it works."""
+    """This import is slow, so it runs while the compiler works."""
     import llvmlite.binding  # noqa: F401
-    import networkx  # noqa: F401
 
 
 def compile_prepared(ready: Prepared, scratch: Path) -> Program:
-    from qir_symbolic.frontend.cpp.compile import to_ir
-
     with adopted_by(ready.program):
         return to_ir(ready, scratch, _load_passes)
 
 
 def compile_sources(request: Request) -> Program:
     with scratch_folder() as scratch:
-        return compile_prepared(prepare(request, scratch), scratch)
+        if isinstance(found := _read(request, scratch), Prepared):
+            return compile_prepared(found, scratch)
+        kept = Kept(found, request)
+        if (earlier := kept.find(_load_passes)) is not None:
+            earlier[0].undefined = partial(title_if_undefined, earlier[1])
+            return earlier[0]
+        ready = prepare_cpp(found, request, scratch, _load_passes)
+        program = compile_prepared(ready, scratch)
+        kept.store(ready)
+        return program

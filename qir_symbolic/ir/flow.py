@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from qir_symbolic.errors import Location
+from qir_symbolic.ir import graphs
 from qir_symbolic.ir.model import Function
 
 
@@ -40,13 +41,10 @@ def analyse(function: Function) -> Flow:
         ends = blocks[entry].body[-1].op == "unreachable"
         return Flow([entry], {}, {entry} if ends else set(), {})
 
-    import networkx as nx
-
-    graph = nx.DiGraph((name, to) for name, block in blocks.items() for to in block.successors)
-    graph.add_node(entry)
-    order = list(nx.dfs_postorder_nodes(graph, entry))[::-1]
+    graph = {name: block.successors for name, block in blocks.items()}
+    order, before = graphs.reverse_postorder(graph, entry), graphs.reversed_graph(graph)
     position = {name: i for i, name in enumerate(order)}
-    flow = Flow([], {}, set(), nx.immediate_dominators(graph, entry))
+    flow = Flow([], {}, set(), graphs.dominators(order, before))
     for name in reversed(order):
         block = blocks[name]
         if block.body[-1].op != "ret" and all(to in flow.doomed for to in block.successors):
@@ -59,8 +57,7 @@ def analyse(function: Function) -> Flow:
             loop.location = block.loop_location or loop.location
             loop.statements |= {block.loop_location} - {None}
             if name != header:
-                outside = nx.restricted_view(graph, [header], [])
-                loop.blocks |= {name, *nx.ancestors(outside, name)}
+                loop.blocks |= graphs.ancestors(before, name, header)
     inner_first = sorted(flow.loops.values(), key=lambda loop: len(loop.blocks))
     for name in order:
         homes = [loop.order for loop in inner_first if name in loop.blocks] + [flow.order]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 
 import numpy as np
 
@@ -39,8 +38,7 @@ def _relax(problem: Problem, x: Floats, free: Mask) -> Floats:
         return cache[key]
 
     within = {"type": "ineq", "fun": lambda y: -at(y)[0][1:], "jac": lambda y: -at(y)[1][:, 1:].T}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with ignoring():
         y = minimize(
             lambda y: at(y)[0][0],
             x[free],

@@ -195,6 +195,8 @@ def _analyse(compiled: Compiled, settings: Settings) -> Record:
             alike = f"that start with the same {crowded.depth} call(s) " if crowded.depth else ""
             notes = (f"over {limits.CONTEXTS} contexts, so call paths {alike}are merged",)
     notes += tuple(own.notes)
+    if headers := ", ".join(re.split(r"[/\\]", file)[-1] for file in program.foreign):
+        notes += (f"C functions with no body in {headers} are taken to apply no gates",)
     notes += tuple(dict.fromkeys(explain.doubtful_costs(found.analyses[0])))
     if set(FOR_MACHINES) <= set(metrics) and program.has_wires:
         notes += tuple(explain.loose_qubits(found.analyses[0]))[:1]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import warnings
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from typing import Any
@@ -16,6 +15,7 @@ from matplotlib.ticker import EngFormatter
 from qir_symbolic.estimate.values import show
 from qir_symbolic.export.breakdown import OWN, Part
 from qir_symbolic.export.machines import unit_for
+from qir_symbolic.host.sharing import ignoring
 from qir_symbolic.optimize.choice import Choice
 from qir_symbolic.reporting.names import title
 from qir_symbolic.reporting.outlook import MACHINE, Outlook
@@ -186,8 +186,8 @@ PLOTS: dict[str, Callable[[Axes, Study], None]] = {
 
 def plot(outlook: Outlook, name: str, format: str) -> bytes:
     study = outlook.study
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # a name in a script that the font lacks
+    # The warning is for a name in a script that the font lacks.
+    with ignoring(UserWarning), matplotlib.rc_context(_STYLE):
         tall = 3.4 if name != "shares" else 0.9 + 0.35 * min(max(len(study.best.shares), 2), 15)
         figure = Figure(figsize=(5, tall), layout="constrained")
         if name == MACHINE:

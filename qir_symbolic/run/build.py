@@ -39,8 +39,11 @@ def can_jit() -> bool:
     )
 
 
-def commands(ready: Prepared, scratch: Path, synthesis: str) -> Iterator[list[str]]:
-    """Ways to run the program. The next is tried if one exits with NEEDS_LINKER."""
+def commands(ready: Prepared, scratch: Path, synthesis: str, portable: bool) -> Iterator[list[str]]:
+    """Ways to run the program. The next is tried if one exits with NEEDS_LINKER.
+
+    Unless it is `portable`, its data is laid out for our standard library alone.
+    """
     shared = f"#define QADF_SYNTHESIS(epsilon_R) ({synthesis})\n"
     files = []
     for source in ready.sources:
@@ -60,7 +63,7 @@ def commands(ready: Prepared, scratch: Path, synthesis: str) -> Iterator[list[st
             toolchain.finish(process, str(source.path))
         yield [sys.executable, "-P", jit.__file__, *(f"{file}.bc" for file in files)]
     compiler = shutil.which(os.environ.get("CXX", "c++"))
-    if compiler:
+    if compiler and portable:
         try:
             program = _link(ready, files, [compiler], scratch)
         except toolchain.CompileError:

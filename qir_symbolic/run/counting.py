@@ -20,7 +20,7 @@ from qir_symbolic.frontend.sources import adopted_by, scratch_folder
 from qir_symbolic.passes.assumptions import lifted
 from qir_symbolic.run.build import commands
 from qir_symbolic.run.child import RefusedError, Report, UnsetEpsilonError, run
-from qir_symbolic.run.images import write_images
+from qir_symbolic.run.images import is_portable, write_images
 from qir_symbolic.run.runnable import Runnable
 from qir_symbolic.symbolic.epsilons import LARGEST_EPSILON, Epsilon
 from qir_symbolic.symbolic.terms import Number, symbol
@@ -139,7 +139,7 @@ def execute(
             "SEED": str(outcomes.seed % 2**64),
             **(extra or {}),
         }
-        ways = commands(runnable.ready, scratch, model)
+        ways = commands(runnable.ready, scratch, model, is_portable(program, own.data))
         try:
             report = run(ways, environment, program, scratch, settings.seconds)
         except UnsetEpsilonError as error:

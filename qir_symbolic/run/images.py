@@ -59,6 +59,19 @@ class _Image:
         return b"".join([*parts, *self.owners])
 
 
+def _is_plain(layout: Layout) -> bool:
+    """Standard libraries differ in a string's size, and in the order of a tuple's items."""
+    inner = [member for _, _, member in layout.members] + [layout.element] * bool(layout.element)
+    is_tuple = any(name == "0" for name, _, _ in layout.members)
+    is_bits = layout.kind == "vector" and layout.element == Layout("bool", 1)
+    own = layout.kind not in ("string", "view") and not is_tuple and not is_bits
+    return own and all(map(_is_plain, filter(None, inner)))
+
+
+def is_portable(program: Program, data: Mapping[str, Any]) -> bool:
+    return all(map(_is_plain, filter(None, (program.layouts[name].element for name in data))))
+
+
 def write_images(program: Program, data: Mapping[str, Any], folder: Path) -> dict[str, str]:
     """Returns the settings that lead a run to them."""
     settings = {}

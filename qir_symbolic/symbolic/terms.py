@@ -11,6 +11,7 @@ convert to sympy once, at the end.
 from __future__ import annotations
 
 import itertools
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -55,6 +56,7 @@ Monomial = tuple[tuple[Atom, Number], ...]
 
 _atoms: dict[tuple[str, tuple[Poly, ...], Any], Atom] = {}
 _serials = itertools.count(1 << 20)  # clear of the small ints that share dictionaries with atoms
+_interning = threading.Lock()
 _LEAVES = frozenset({"symbol", "unknown", "address", "slack"})
 
 
@@ -72,7 +74,7 @@ def make(
     key = (op, args, data)
     atom = _atoms.get(key)
     if atom is None:
-        atom = _atoms[key] = Atom(next(_serials))
+        atom = Atom(next(_serials))
         atom.op, atom.args, atom.data = key
         free: frozenset[Atom] = frozenset([atom] if op in _LEAVES else [])
         for arg in args:
@@ -85,6 +87,8 @@ def make(
         atom.sign = 1 if atom.is_condition else sign
         atom.negation = None
         atom.poly = Poly({((atom, 1),): 1})
+        with _interning:  # only now may another thread find it
+            atom = _atoms.setdefault(key, atom)
     return atom
 
 

@@ -6,6 +6,10 @@
 #include <cstdint>
 #include <ctime>
 
+#if __has_include(<sys/prctl.h>)
+#include <sys/prctl.h>
+#endif
+
 #include <qadf/detail/given.hpp>
 #include <qadf/detail/watcher.hpp>
 
@@ -103,6 +107,9 @@ inline WireWatcher* wires = nullptr;
 // Runs before the kernel's own globals are made, since they may declare epsilons.
 inline void start() {
   if (report) return;
+#ifdef PR_SET_PDEATHSIG
+  prctl(PR_SET_PDEATHSIG, 9);  // nobody else would stop it, if its parent is killed
+#endif
   report = std::fopen(given("REPORT"), "w");
   detail::on_failure = [](detail::Failure failure, const char* text, const char* file, int line) {
     std::fprintf(report, "failure %s %s\n%d %s\n%s\n", failure.kind, failure.epsilon, line, file, text);

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import hashlib
+import importlib.util
 import os
 import re
 import tempfile
@@ -15,8 +16,7 @@ import zlib
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from qir_symbolic.frontend.clang import toolchain
-from qir_symbolic.frontend.clang.libclang import cindex
+from qir_symbolic.frontend.clang import child, toolchain
 
 _ALWAYS = """algorithm cmath cstddef cstdio cstdlib cstring initializer_list new stdexcept string
     type_traits utility vector""".split()  # noqa: SIM905
@@ -25,6 +25,7 @@ _SLOW = """bitset chrono complex deque filesystem format fstream functional ioma
 iostream list map
     memory queue random ranges regex set sstream unordered_map unordered_set""".split()  # noqa: SIM905
 _MOST_ENTRIES = 16
+_NAME = "<standard headers>"
 _FOR_SERIALISATION = 0x10
 
 
@@ -35,16 +36,16 @@ def cache_folder() -> Path:
     return Path(base or os.path.expanduser("~/.cache"), "qir-symbolic")
 
 
+def toolchain_stamp() -> list[tuple[int, int]]:
+    spec = importlib.util.find_spec("clang")
+    folders = spec.submodule_search_locations or () if spec else ()
+    libraries = (path for folder in folders for path in sorted(Path(folder, "native").glob("*")))
+    paths = toolchain.zig(), *libraries, *sorted(toolchain.MODEL.rglob("*.h"))
+    return [(status.st_size, status.st_mtime_ns) for status in map(os.stat, paths)]
+
+
 def _key(flags: Sequence[str], text: str) -> str:
-    digest = hashlib.sha256(repr((flags, text)).encode(errors="replace"))
-    for path in (
-        toolchain.zig(),
-        Path(cindex.conf.get_filename()),
-        *sorted(toolchain.MODEL.rglob("*.h")),
-    ):
-        status = path.stat()
-        digest.update(f"{status.st_size} {status.st_mtime_ns}".encode())
-    return digest.hexdigest()[:24]
+    return hashlib.sha256(ascii((flags, text, toolchain_stamp())).encode()).hexdigest()[:24]
 
 
 def _checksum(path: Path) -> str:
@@ -52,6 +53,8 @@ def _checksum(path: Path) -> str:
 
 
 def _build(folder: Path, key: str, flags: Sequence[str], text: str) -> Path:
+    from qir_symbolic.frontend.clang.libclang import cindex
+
     # libclang writes it and both read it: Clang's own output has compressed parts that this
     # libclang cannot open, which shows only when a file uses a predefined macro.
     unit = cindex.TranslationUnit
@@ -71,9 +74,9 @@ def _build(folder: Path, key: str, flags: Sequence[str], text: str) -> Path:
         return made.replace(folder / f"{key}-{_checksum(made)}.pch")
 
 
-def _evict(folder: Path) -> None:
+def evict(folder: Path, pattern: str, most: int) -> None:
     with contextlib.suppress(OSError):
-        for old in sorted(folder.glob("*.pch"), key=lambda p: -p.stat().st_mtime)[_MOST_ENTRIES:]:
+        for old in sorted(folder.glob(pattern), key=lambda p: -p.stat().st_mtime)[most:]:
             old.unlink()
 
 
@@ -91,7 +94,7 @@ def precompiled_header(flags: Sequence[str], sources: Iterable[str], scratch: Pa
                 return entry
             entry.unlink()
         folder.mkdir(parents=True, exist_ok=True)
-        entry = _build(folder, key, flags, text)
-        _evict(folder)
+        entry = child.call(_build, (folder, key, flags, text), _NAME, scratch)
+        evict(folder, "*.pch", _MOST_ENTRIES)
         return entry
-    return _build(scratch, key, flags, text)
+    return child.call(_build, (scratch, key, flags, text), _NAME, scratch)

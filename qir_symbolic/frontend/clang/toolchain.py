@@ -12,11 +12,12 @@ from pathlib import Path
 
 from qir_symbolic import limits
 from qir_symbolic.errors import Error, LimitError, Location
+from qir_symbolic.host.paths import is_under
 
 MODEL = Path(__file__).parent / "model"
-_PACKAGE = Path(__file__).parents[2]
+PACKAGE = Path(__file__).parents[2]
 # Beside the package in a checkout, and inside it in a wheel.
-INCLUDE = _PACKAGE / "include" if (_PACKAGE / "include").is_dir() else _PACKAGE.parent / "include"
+INCLUDE = PACKAGE / "include" if (PACKAGE / "include").is_dir() else PACKAGE.parent / "include"
 
 _SYSTEM = ("libcxx/include", "libcxxabi/include", "include", "libc/include/x86_64-linux-musl")
 _SYSTEM += ("libc/include/generic-musl", "libc/include/x86-linux-any", "libc/include/any-linux-any")  # type: ignore[assignment]
@@ -55,7 +56,7 @@ def base_flags(std: str, *, analysis: bool) -> list[str]:
 
 
 def is_system(file: str) -> bool:
-    return file.startswith((str(zig().parent), str(MODEL)))
+    return is_under(file, str(zig().parent)) or is_under(file, str(MODEL))
 
 
 def folder_option(option: str, folder: str) -> str:
@@ -98,6 +99,11 @@ def start_clang(arguments: Sequence[str | Path]) -> subprocess.Popen[str]:
     return start([zig(), "clang", "-fno-crash-diagnostics", *arguments])
 
 
+def stop(process: subprocess.Popen[str]) -> None:
+    with process:
+        process.kill()
+
+
 def finish(process: subprocess.Popen[str], source: str) -> str:
     """A compiler's output. Its failure, crash or hang is an error."""
     try:
@@ -109,8 +115,7 @@ def finish(process: subprocess.Popen[str], source: str) -> str:
             "raise --time-limit",
         ) from None
     finally:
-        process.kill()
-        process.wait()
+        stop(process)
     if process.returncode == 0:
         return output
     if process.returncode != 1 or "PLEASE submit a bug report" in messages:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 from qir_symbolic.frontend.clang import toolchain
-from qir_symbolic.frontend.cpp.prepare import Prepared, Source, prepare
+from qir_symbolic.frontend.cpp.prepare import Prepared, Source
 from qir_symbolic.frontend.flags.gather import flags_for
 from qir_symbolic.frontend.program import Program, Request, Under
 from qir_symbolic.ir import names
@@ -28,15 +29,13 @@ _SYSTEM_SCOPES = {"std", "__cxxabiv1", "<nw>", "<na>", "<dl>", "<da>"}
 _OUR_HEADERS = str(toolchain.INCLUDE / "qadf")
 
 
-def prepare_files(
-    texts: dict[str, str], request: Request, scratch: Path, meanwhile: Callable[[], None]
-) -> Prepared:
+def sources_of(texts: dict[str, str], request: Request) -> list[Source]:
     sources = []
     for name, text in texts.items():
         flags = flags_for(Path(name), request)
         base = toolchain.base_flags(flags.std, analysis=True) + flags.language
         sources.append(Source(Path(name), text, flags, base))
-    return prepare(sources, request, scratch, meanwhile)
+    return sources
 
 
 def to_ir(ready: Prepared, scratch: Path, meanwhile: Callable[[], None]) -> Program:
@@ -54,23 +53,25 @@ def to_ir(ready: Prepared, scratch: Path, meanwhile: Callable[[], None]) -> Prog
                 process = toolchain.start_clang(
                     [*source.arguments, *_TO_IR, scratch / name, "-o", output]
                 )
-                running.callback(process.kill)
+                running.callback(toolchain.stop, process)
                 jobs[purpose] = process, output
             meanwhile()
             for purpose, (process, output) in jobs.items():
                 toolchain.finish(process, str(source.path))
                 modules[purpose].append(output.read_text(encoding="utf-8"))
 
-    def undefined(name: str) -> str | None:
-        if name in ready.declared:
-            return ready.declared[name]
-        path = names.parse(name).path
-        if not name.startswith("_Z") or (path and path[0] in _SYSTEM_SCOPES):
-            return None
-        words = [word for word in path if not word.startswith("<")]
-        return "::".join(words) or "an operator"
-
     program = ready.program
     program.cost, program.error = modules["cost"], modules["error"]
-    program.library, program.undefined, program.files = Under(_OUR_HEADERS), undefined, files
+    program.library, program.files = Under(_OUR_HEADERS), files
+    program.undefined = partial(title_if_undefined, ready.declared)
     return program
+
+
+def title_if_undefined(declared: dict[str, str], name: str) -> str | None:
+    if name in declared:
+        return declared[name]
+    path = names.parse(name).path
+    if not name.startswith("_Z") or (path and path[0] in _SYSTEM_SCOPES):
+        return None
+    words = [word for word in path if not word.startswith("<")]
+    return "::".join(words) or "an operator"

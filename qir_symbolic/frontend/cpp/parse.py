@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
 from qir_symbolic.errors import Error, Location
-from qir_symbolic.frontend.clang import toolchain
+from qir_symbolic.frontend.clang import installed, toolchain
 from qir_symbolic.frontend.clang.libclang import cindex
 from qir_symbolic.frontend.flags.gather import Flags
+from qir_symbolic.host.paths import is_under
 from qir_symbolic.host.text import read_bytes, read_source
 
 Cursor: TypeAlias = cindex.Cursor
+_OURS = str(toolchain.INCLUDE / "qadf")
 _DETAILED = cindex.TranslationUnit.PARSE_DETAILED_PROCESSING_RECORD
 
 
@@ -30,6 +31,7 @@ class Unit:
     root: str  # a made-up file that includes the forced headers and then the source
     tree: cindex.TranslationUnit
     texts: dict[str, str]
+    foreign: list[str]  # the installed headers that those include
 
     def is_users(self, file: str) -> bool:
         return file == self.path or (file in self.texts and file != self.root and not is_ours(file))
@@ -43,7 +45,7 @@ class Unit:
 
 
 def is_ours(file: str) -> bool:
-    return file.startswith(str(toolchain.INCLUDE / "qadf") + os.sep)
+    return is_under(file, _OURS)
 
 
 def file_of(cursor: Cursor) -> str:
@@ -59,7 +61,8 @@ def _location(at: cindex.SourceLocation) -> Location:
     return Location(at.file.name if at.file else "", at.line, at.column)
 
 
-def parse(path: Path, text: str, flags: Flags, arguments: list[str]) -> Unit:
+def parse(path: Path, text: str, flags: Flags, arguments: list[str], searched: list[str]) -> Unit:
+    """`searched` has the folders of installed libraries that the arguments name."""
     name = str(path)
     root = name if not flags.forced else f"{name}.forced.cpp"
     texts = {name: text}
@@ -77,17 +80,17 @@ def parse(path: Path, text: str, flags: Flags, arguments: list[str]) -> Unit:
             )
         except cindex.TranslationUnitLoadError:
             raise toolchain.crashed(name) from None
-        entered = {found.include.name for found in tree.get_includes()} - texts.keys()
-        new = {
-            file: read_source(Path(file))
-            for file in sorted(entered)
-            if not toolchain.is_system(file)
+        steps = [(found.source.name, found.include.name) for found in tree.get_includes()]
+        entered = {file for _, file in steps if not toolchain.is_system(file)} - texts.keys()
+        foreign = {
+            file for file in entered if not is_ours(file) and installed.is_foreign(file, searched)
         }
+        new = {file: read_source(Path(file)) for file in sorted(entered - foreign)}
         texts |= new
         # Offsets must refer to the decoded text, so a header that decoding changed is read again.
         if all(read_bytes(Path(file)) == decoded.encode() for file, decoded in new.items()):
             break
-    unit = Unit(name, root, tree, texts)
+    unit = Unit(name, root, tree, texts, [to for at, to in steps if at in texts and to in foreign])
     for diagnostic in tree.diagnostics:
         if diagnostic.severity >= cindex.Diagnostic.Error:
             raise _as_error(diagnostic, unit)

@@ -3,20 +3,14 @@
 from __future__ import annotations
 
 import os
-import pickle
 import re
-import select
-import signal
-import sys
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from qir_symbolic import limits
-from qir_symbolic.errors import Error, LimitError, Location
-from qir_symbolic.frontend.clang import toolchain
+from qir_symbolic.errors import Error
+from qir_symbolic.frontend.clang import child, installed, toolchain
 from qir_symbolic.frontend.flags import libraries, unseen
 from qir_symbolic.frontend.flags.database import Command
 from qir_symbolic.frontend.flags.gather import Flags, flags_of, linked_sources
@@ -37,11 +31,17 @@ class Source:
     running: list[str] = field(default_factory=list)  # like `base`, for code that is to run
     rewritten: dict[str, str] = field(default_factory=dict)  # by purpose
     searches_beside: bool = False  # whether every file may find headers in this one's folder
+    installed: list[str] = field(default_factory=list)  # other libraries' folders, if it needs them
+    has_foreign: bool = False
+    read: dict[str, str] = field(default_factory=dict)  # its own headers and ours, with their text
 
     @property
     def own(self) -> list[str]:
         beside = toolchain.folder_option("-iquote", str(self.path.parent))
-        return [f"-I{toolchain.INCLUDE}", *self.flags.words, *[beside] * self.searches_beside]
+        last = [f"-idirafter{folder}" for folder in self.installed]
+        macros = installed.MACROS * self.has_foreign
+        words = [*self.flags.words, *[beside] * self.searches_beside]
+        return [f"-I{toolchain.INCLUDE}", *macros, *words, *last]
 
     @property
     def arguments(self) -> list[str]:
@@ -84,12 +84,22 @@ def _parse(source: Source, request: Request, scratch: Path) -> Unit:
     from qir_symbolic.frontend.cpp.parse import MissingHeaderError, parse
 
     precompile(source, request, scratch)
-    try:
-        unit = parse(source.path, source.text, source.flags, source.arguments)
-    except MissingHeaderError:
-        # Only MSVC lets a header find another in the source's folder, so that is the last resort.
-        source.searches_beside = True
-        unit = parse(source.path, source.text, source.flags, source.arguments)
+    source.has_foreign = any(installed.DISTRIBUTION in word for word in source.flags.words)
+    while True:
+        try:
+            unit = parse(source.path, source.text, source.flags, source.arguments, source.installed)
+        except MissingHeaderError:
+            # Only MSVC lets a header find another in the source's folder, and what is installed
+            # differs between machines, so these are the last resorts.
+            if not source.searches_beside:
+                source.searches_beside = True
+            elif not source.installed and (folders := installed.folders()):
+                source.installed, source.has_foreign = folders, True
+            else:
+                raise
+        else:
+            break
+    source.read = unit.texts
     # The rewritten source lies elsewhere, and a name that a macro gives cannot be made absolute.
     source.searches_beside |= bool(re.search(r"__has_include\s*\(\s*\w", source.text))
     return unit
@@ -187,6 +197,7 @@ def _rewrite(sources: list[Source], request: Request, scratch: Path) -> Prepared
         layouts={name: of for name, of in harness.layouts.items() if of is not None},
         unsized=harness.unsized,
         opaque=harness.opaque,
+        foreign=list(dict.fromkeys(file for unit in units for file in unit.foreign)),
     )
     return Prepared(sources, program, texts, found.declared)
 
@@ -194,44 +205,6 @@ def _rewrite(sources: list[Source], request: Request, scratch: Path) -> Prepared
 def prepare(
     sources: list[Source], request: Request, scratch: Path, meanwhile: Callable[[], None]
 ) -> Prepared:
-    """Run libclang in a child process where that is cheap, so that it can crash or be stopped."""
-    if sys.platform != "linux":
-        return _rewrite(sources, request, scratch)
-    reading, writing = os.pipe()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DeprecationWarning)  # the child takes no lock of a thread's
-        child = os.fork()
-    if child == 0:
-        try:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
-            outcome: Prepared | Exception
-            try:
-                outcome = _rewrite(sources, request, scratch)
-            except Exception as fault:
-                outcome = fault
-            with open(writing, "wb") as pipe:
-                pickle.dump(outcome, pipe)
-        finally:
-            os._exit(0)
-    os.close(writing)
-    name = str(sources[0].path)
-    try:
-        with open(reading, "rb") as pipe:
-            meanwhile()
-            if not select.select([pipe], [], [], limits.seconds_left())[0]:
-                raise LimitError(
-                    "the compiler did not finish within the time limit",
-                    Location(name),
-                    "raise --time-limit",
-                )
-            data = pipe.read()
-    finally:
-        os.kill(child, signal.SIGKILL)
-        os.waitpid(child, 0)
-    if not data:
-        raise toolchain.crashed(name)
-    outcome = pickle.loads(data)
-    if isinstance(outcome, Exception):
-        raise outcome
-    assert isinstance(outcome, Prepared)
-    return outcome
+    return child.call(
+        _rewrite, (sources, request, scratch), str(sources[0].path), scratch, meanwhile
+    )

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from qir_symbolic.errors import Error, Location, UsageError
-from qir_symbolic.frontend.clang import toolchain
+from qir_symbolic.frontend.clang import installed, toolchain
 from qir_symbolic.frontend.flags import command, database, known_flags, preprocess
 from qir_symbolic.frontend.flags.command import Reading
 from qir_symbolic.frontend.flags.database import Command
@@ -98,6 +98,7 @@ def flags_of(row: Command | None, request: Request) -> Flags:
         others = (f for f in reading.folders if os.path.realpath(f[1]) != _OUR_FOLDER)
         folders = [(option, str(folder)) for option, folder in others] + folders
     _choose_standard(flags, reading, request)
+    folders = [("-idirafter" if installed.holds_c_library(f) else o, f) for o, f in folders]
     flags.words = [toolchain.folder_option(option, folder) for option, folder in folders]
     flags.words += [f"-U{name}" for name in implied]
     flags.words += [f"-D{name}={value}" for name, value in implied.items() if value] + macros

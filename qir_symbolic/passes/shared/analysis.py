@@ -18,7 +18,7 @@ from qir_symbolic.passes.survey.callgraph import CallGraph
 from qir_symbolic.passes.survey.slice import Slice, Slicer
 from qir_symbolic.passes.survey.statics import Statics
 from qir_symbolic.symbolic.epsilons import LARGEST_EPSILON, Epsilon
-from qir_symbolic.symbolic.proofs.facts import Facts
+from qir_symbolic.symbolic.proofs.facts import effort
 from qir_symbolic.symbolic.terms import Atom, Number, Poly
 from qir_symbolic.symbolic.unknowns import Cause, unknown
 
@@ -127,7 +127,7 @@ class Analysis:
         self.epsilons: set[str] = set()  # the types that were met
         self.interpreter: Any = None
         self._kept: dict[type, Any] = {}
-        self._searches = Facts.searches
+        self._searches = effort.searches
         self.allowed = float("inf")
 
     def kept(self, kind: type[_T]) -> _T:
@@ -184,8 +184,8 @@ class Analysis:
         return unknown(Cause(text, None, remedy, lacks_data=takes))
 
     def spend(self, steps: int) -> None:
-        self.steps += steps + _STEPS_PER_PROOF * (Facts.searches - self._searches)
-        self._searches = Facts.searches
+        self.steps += steps + _STEPS_PER_PROOF * (effort.searches - self._searches)
+        self._searches = effort.searches
         limits.check_time()
         if self.steps > self.allowed:
             raise OutOfStepsError

@@ -16,6 +16,7 @@ import dataclasses
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 
+from qir_symbolic.ir import graphs
 from qir_symbolic.ir.model import Function, Instruction, Operand, callee
 from qir_symbolic.passes.shared.analysis import Analysis
 from qir_symbolic.symbolic import hazards, residual
@@ -32,15 +33,11 @@ def _deciders(analysis: Analysis, function: Function) -> dict[str, set[str]]:
     blocks = {name: block for name, block in function.blocks.items() if name not in flow.doomed}
     if len(blocks) < 2:
         return {}
-
-    import networkx as nx
-
-    backward = nx.DiGraph()
-    for name, block in blocks.items():
-        backward.add_edges_from(
-            (to, name) for to in block.successors or [""] if to not in flow.doomed
-        )
-    frontiers = nx.dominance_frontiers(backward, "") if "" in backward else {}
+    forward = {
+        name: [to for to in block.successors or [""] if to not in flow.doomed]
+        for name, block in blocks.items()
+    }
+    frontiers = graphs.frontiers(graphs.reversed_graph(forward | {"": []}), "")
     return {name: frontiers.get(name, set(blocks)) for name in blocks}
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from qir_symbolic.symbolic.terms import Monomial, Poly, whole
 
 # A variable is a small number, odd if its monomial is an integer.
 _variables: dict[Monomial, int] = {}
+_numbers = itertools.count()
 
 
 class Row(NamedTuple):
@@ -25,7 +27,7 @@ class Row(NamedTuple):
 def _variable(monomial: Monomial) -> int:
     found = _variables.get(monomial)
     if found is None:
-        found = _variables[monomial] = 2 * len(_variables) + whole(monomial)
+        found = _variables.setdefault(monomial, 2 * next(_numbers) + whole(monomial))
     return found
 
 

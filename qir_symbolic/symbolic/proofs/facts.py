@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import threading
 from collections.abc import Iterable
 from fractions import Fraction
 
@@ -83,11 +84,18 @@ def _around_logarithm(x: Poly, exponent: Atom | None) -> list[Inequality]:
     return [(x - y, False), (2 * y - x, True)]
 
 
+class _Effort(threading.local):
+    """What this thread's proofs have cost: a measure of work for budgets."""
+
+    searches = 0
+    work = 0  # in the units of `limits.check_time`
+
+
+effort = _Effort()
+
+
 class Facts:
     """An immutable set of conditions that hold."""
-
-    searches = 0  # how many proofs have been searched for: a measure of work for budgets
-    work = 0  # and how hard, in the units of `limits.check_time`
 
     def __init__(self, known: tuple[Atom, ...] = (), parent: Facts | None = None) -> None:
         self.known, self.parent = known, parent
@@ -233,7 +241,7 @@ class Facts:
             return True
         if high < 0 or p.size > _LARGEST_GOAL:
             return False
-        Facts.searches += 1
+        effort.searches += 1
         if self._refute((-p, not strict)):
             return True
         if all(len(m) < 2 and all(power == 1 for _, power in m) for m in p.terms):
@@ -364,6 +372,6 @@ class Facts:
             return all(closed(known + case, depth + 1) for case in cases[depth])
 
         proved, work = closed(rows, 0), 1 + sum(spent) // _ROWS_IN_A_UNIT
-        Facts.work += work
+        effort.work += work
         limits.check_time(work)
         return proved

@@ -32,7 +32,7 @@ from qir_symbolic.symbolic.functions import (
     power,
 )
 from qir_symbolic.symbolic.logic import FALSE, TRUE, bracket, ge, lt, negate
-from qir_symbolic.symbolic.proofs.facts import Facts
+from qir_symbolic.symbolic.proofs.facts import Facts, effort
 from qir_symbolic.symbolic.proofs.refine import merge_guards, refine
 from qir_symbolic.symbolic.rewrite import rename, substitute
 from qir_symbolic.symbolic.sums.cuts import (
@@ -83,7 +83,7 @@ def summation(body: Poly, i: Atom, count: Poly, facts: Facts, at: Location | Non
 def sum_closed(body: Poly, i: Atom, count: Poly, facts: Facts) -> tuple[Poly, Poly]:
     """The sum of the terms that have a closed form, and the terms that have none."""
     body = merge_guards(refine(body, facts.assume(lt(i.poly, count))))
-    closed, rest, until = [], [], Facts.work + limits.SUM_WORK
+    closed, rest, until = [], [], effort.work + limits.SUM_WORK
     whole_range, trips = Span(lows=(ZERO,), highs=(count,)), count.number
     short = type(trips) is int and trips <= limits.UNROLLED_TRIPS
     # A lookup in a table has a case for each entry: adding up the trips is then the shorter way.
@@ -169,7 +169,7 @@ class _Summer:
         if not body.terms or (guard := facts.decide(span.guard)) is FALSE:
             return ZERO
         self.cases -= 1
-        if self.cases < 0 or Facts.work > self.until:
+        if self.cases < 0 or effort.work > self.until:
             raise _NoClosedFormError
         limits.check_time()
         facts = facts.assume(guard)

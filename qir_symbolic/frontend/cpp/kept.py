@@ -1,0 +1,113 @@
+"""A cache of compiled programs. The analysis is never cached, so values and data play no part.
+
+An entry is named after the sources' text, their flags, and this release's own files. It is used
+only if the preprocessor, asked again, still enters the same headers, and those are unchanged.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import json
+import os
+import re
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from qir_symbolic.errors import Error
+from qir_symbolic.frontend.clang import toolchain
+from qir_symbolic.frontend.clang.precompiled import cache_folder, evict, toolchain_stamp
+from qir_symbolic.frontend.cpp.prepare import Prepared, Source
+from qir_symbolic.frontend.flags.gather import linked_sources
+from qir_symbolic.frontend.plain import from_plain, to_plain
+from qir_symbolic.frontend.program import Program, Request
+from qir_symbolic.host.text import read_source
+
+_MOST_ENTRIES, _LARGEST = 32, 30_000_000
+# What these give can change while no header that was entered does.
+_UNSTEADY = re.compile(r"__has_include|__has_embed|#\s*embed|__DATE__|__TIME")
+_IN_A_RULE = re.compile(r"(?:\\.|[^\s\\])+")
+
+
+def _own_files(folder: str) -> Iterator[str]:
+    for entry in sorted(os.scandir(folder), key=lambda entry: entry.name):
+        if not entry.is_dir():
+            yield f"{entry.path} {entry.stat().st_size} {entry.stat().st_mtime_ns}"
+        elif entry.name != "__pycache__":
+            yield from _own_files(entry.path)
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def _real(files: Iterable[str]) -> set[str]:
+    return {os.path.realpath(file) for file in files if not toolchain.is_system(file)}
+
+
+class Kept:
+    def __init__(self, sources: list[Source], request: Request) -> None:
+        self.path: Path | None = None
+        if request.text is not None or any(source.flags.rivals for source in sources):
+            return
+        with contextlib.suppress(OSError):
+            if not linked_sources(request):
+                own = [*_own_files(str(toolchain.PACKAGE)), *_own_files(str(toolchain.INCLUDE))]
+                parts = toolchain_stamp(), own, os.getcwd(), request, sources
+                self.path = cache_folder() / f"{_digest(ascii(parts).encode())[:32]}.program"
+
+    def find(self, meanwhile: Callable[[], None]) -> tuple[Program, dict[str, str]] | None:
+        """The program and its declarations. An entry that is damaged in any way is not there."""
+        if self.path is None:
+            return None
+        with contextlib.suppress(OSError, Error):
+            checksum, _, content = self.path.read_bytes().partition(b"\n")
+            if _digest(content).encode() == checksum and _is_current(
+                entry := json.loads(content), meanwhile
+            ):
+                with contextlib.suppress(OSError):
+                    os.utime(self.path)
+                return from_plain(entry["program"]), entry["declared"]
+        return None
+
+    def store(self, ready: Prepared) -> None:
+        texts = {file: text for source in ready.sources for file, text in source.read.items()}
+        words = (word for source in ready.sources for word in source.flags.words)
+        if self.path is None or any(map(_UNSTEADY.search, (*ready.texts.values(), *words))):
+            return
+        if ready.program.foreign or any(source.flags.forced for source in ready.sources):
+            return
+        entry = {
+            "program": to_plain(ready.program),
+            "declared": ready.declared,
+            "texts": {file: _digest(text.encode()) for file, text in texts.items()},
+            "units": [(str(s.path), s.arguments, list(s.read)) for s in ready.sources],
+        }
+        content = json.dumps(entry).encode()
+        with contextlib.suppress(OSError):
+            if len(content) < _LARGEST:
+                with tempfile.TemporaryDirectory(dir=self.path.parent) as folder:
+                    (new := Path(folder, "new")).write_bytes(
+                        f"{_digest(content)}\n".encode() + content
+                    )
+                    new.replace(self.path)
+                evict(self.path.parent, "*.program", _MOST_ENTRIES)
+
+
+def _is_current(entry: Any, meanwhile: Callable[[], None]) -> bool:
+    if any(_digest(read_source(Path(f)).encode()) != old for f, old in entry["texts"].items()):
+        return False
+    for source, arguments, files in entry["units"]:
+        listing = ["-xc++", *arguments, "-DQADF_ANALYSIS=1", "-DQADF_DISCOVER", "-M", "-MT", "x"]
+        process = toolchain.start_clang([*listing, os.path.join(".", source)])
+        try:
+            meanwhile()
+            rule = toolchain.finish(process, source).replace("\\\n", " ")
+        finally:
+            toolchain.stop(process)
+        words = (re.sub(r"\\([ #])", r"\1", word) for word in _IN_A_RULE.findall(rule)[1:])
+        if _real(word for word in words if not word.endswith(".pch")) != _real(files):
+            return False
+    return True
