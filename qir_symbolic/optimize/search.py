@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from qir_symbolic.evaluate.native import Floats
+from qir_symbolic.host.sharing import ignoring
 from qir_symbolic.optimize.floors import cells
 from qir_symbolic.optimize.floors.boxes import Boxes
 from qir_symbolic.optimize.floors.shapes import FEW, Region, Shapes, is_close

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import operator
 import struct
+import threading
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
@@ -17,6 +18,7 @@ from qir_symbolic.symbolic.terms import Number, tidy
 Float = Number | float
 PRECISION = {16: 11, 32: 24, 64: 53, 128: 64}  # by the bits that the type takes up
 _EXTENDED_LEAST, _EXTENDED_TOP = -16445, 16384  # a long double lies between these powers of two
+_own = threading.local()
 
 
 def _divide(a: Any, b: Any) -> Any:
@@ -118,31 +120,39 @@ def _exact(x: Any) -> Float:
     return tidy(Fraction(x))
 
 
+def _precise() -> Any:
+    """This thread's own context: mpmath's default one is shared by the whole process."""
+    if not hasattr(_own, "context"):
+        import mpmath
+
+        _own.context = mpmath.mp.clone()
+        _own.context.prec = 2 * PRECISION[128]
+    return _own.context
+
+
 def _in_long_doubles(name: str, args: Sequence[Any]) -> Any:
     """A function of finite arguments. None at a pole or outside its domain, where doubles agree."""
-    import mpmath
-
     x, y = args[0], args[-1]
     if name == "fmod":
         return x - y * math.trunc(x / y) if y else None
-    with mpmath.workprec(2 * PRECISION[128]):
-        function = {
-            "log2": lambda x: mpmath.log(x, 2),
-            "logb": lambda x: mpmath.mpf(mpmath.frexp(x)[1] - 1) if x else None,
-            "exp2": lambda x: mpmath.power(2, x),
-            "exp10": lambda x: mpmath.power(10, x),
-            "pow": mpmath.power,
-            "ldexp": lambda x, k: mpmath.ldexp(x, int(k)),
-            "cbrt": lambda x: mpmath.sign(x) * mpmath.cbrt(abs(x)),
-            "copysign": lambda x, y: -abs(x) if y < 0 else abs(x),
-            "tgamma": mpmath.gamma,
-            "lgamma": lambda x: mpmath.re(mpmath.loggamma(x)),
-        }.get(name) or getattr(mpmath, name)
-        try:
-            value = function(*(mpmath.mpf(x.numerator) / x.denominator for x in args))
-        except ZeroDivisionError:
-            return None
-        return value if isinstance(value, mpmath.mpf) else None
+    mp = _precise()
+    function = {
+        "log2": lambda x: mp.log(x, 2),
+        "logb": lambda x: mp.mpf(mp.frexp(x)[1] - 1) if x else None,
+        "exp2": lambda x: mp.power(2, x),
+        "exp10": lambda x: mp.power(10, x),
+        "pow": mp.power,
+        "ldexp": lambda x, k: mp.ldexp(x, int(k)),
+        "cbrt": lambda x: mp.sign(x) * mp.cbrt(abs(x)),
+        "copysign": lambda x, y: -abs(x) if y < 0 else abs(x),
+        "tgamma": mp.gamma,
+        "lgamma": lambda x: mp.re(mp.loggamma(x)),
+    }.get(name) or getattr(mp, name)
+    try:
+        value = function(*(mp.mpf(x.numerator) / x.denominator for x in args))
+    except ZeroDivisionError:
+        return None
+    return value if isinstance(value, mp.mpf) else None
 
 
 def compute(name: str, bits: int, args: Sequence[Any]) -> Float:

@@ -28,6 +28,8 @@ from qir_symbolic.host.text import read_source
 _MOST_ENTRIES, _LARGEST = 32, 30_000_000
 # What these give can change while no header that was entered does.
 _UNSTEADY = re.compile(r"__has_include|__has_embed|#\s*embed|__DATE__|__TIME")
+_SEARCHING = re.compile(r"include(?:_next)?\b(?!\s*<)")
+_LISTING = ("-fsyntax-only", "-Xclang", "-skip-function-bodies", "-MD", "-MF", "-", "-MT", "x")
 _IN_A_RULE = re.compile(r"(?:\\.|[^\s\\])+")
 
 
@@ -45,6 +47,13 @@ def _digest(data: bytes) -> str:
 
 def _real(files: Iterable[str]) -> set[str]:
     return {os.path.realpath(file) for file in files if not toolchain.is_system(file)}
+
+
+def _searches(source: Source) -> bool:
+    """Whether a folder of the user's is searched, where a new header could hide another."""
+    folders = source.searches_beside or source.installed
+    folders = folders or not all(word.startswith(("-D", "-U")) for word in source.flags.words)
+    return bool(folders or _SEARCHING.search(source.text))
 
 
 class Kept:
@@ -83,7 +92,9 @@ class Kept:
             "program": to_plain(ready.program),
             "declared": ready.declared,
             "texts": {file: _digest(text.encode()) for file, text in texts.items()},
-            "units": [(str(s.path), s.arguments, list(s.read)) for s in ready.sources],
+            "units": [
+                (str(s.path), s.arguments, list(s.read)) for s in ready.sources if _searches(s)
+            ],
         }
         content = json.dumps(entry).encode()
         with contextlib.suppress(OSError):
@@ -100,7 +111,7 @@ def _is_current(entry: Any, meanwhile: Callable[[], None]) -> bool:
     if any(_digest(read_source(Path(f)).encode()) != old for f, old in entry["texts"].items()):
         return False
     for source, arguments, files in entry["units"]:
-        listing = ["-xc++", *arguments, "-DQADF_ANALYSIS=1", "-DQADF_DISCOVER", "-M", "-MT", "x"]
+        listing = ["-xc++", *arguments, "-DQADF_ANALYSIS=1", "-DQADF_DISCOVER", *_LISTING]
         process = toolchain.start_clang([*listing, os.path.join(".", source)])
         try:
             meanwhile()
@@ -108,6 +119,6 @@ def _is_current(entry: Any, meanwhile: Callable[[], None]) -> bool:
         finally:
             toolchain.stop(process)
         words = (re.sub(r"\\([ #])", r"\1", word) for word in _IN_A_RULE.findall(rule)[1:])
-        if _real(word for word in words if not word.endswith(".pch")) != _real(files):
+        if _real(words) != _real(files):
             return False
     return True
