@@ -22,6 +22,7 @@ class Metadata:
         self._nodes = {s.head: s for s in statements if s.head[0] == "!"}
         self._known: dict[str | None, dict[str, str]] = {}
         self._locations: dict[str | None, Location | None] = {}
+        self._files: dict[str, str] = {}
 
     def _fields(self, node: str | None) -> dict[str, str]:
         if node not in self._known:
@@ -35,13 +36,21 @@ class Metadata:
 
     def location(self, node: str | None) -> Location | None:
         if node not in self._locations:
-            fields = scope = self._fields(node)
-            while scope and "file" not in scope:
-                scope = self._fields(scope.get("scope"))
-            line, column = int(fields.get("line", 0)), int(fields.get("column", 0))
-            file = plain(self._fields(scope["file"])["filename"]) if scope else ""
+            if (position := self._nodes[node].position if node in self._nodes else None) is None:
+                fields = self._fields(node)
+                position = int(fields.get("line", 0)), int(fields.get("column", 0)), node or ""
+            line, column, scope = position
+            file = self._file(scope)
             self._locations[node] = Location(file, line, column) if file and line else None
         return self._locations[node]
+
+    def _file(self, node: str) -> str:
+        if node not in self._files:
+            scope = self._fields(node)
+            while scope and "file" not in scope:
+                scope = self._fields(scope.get("scope"))
+            self._files[node] = plain(self._fields(scope["file"])["filename"]) if scope else ""
+        return self._files[node]
 
     def loop_start(self, node: str) -> Location | None:
         """A loop's node lists itself, and then where its statement starts."""

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence, Set
 from functools import cached_property
+from itertools import chain, pairwise
 
 from qir_symbolic.errors import Error
 from qir_symbolic.ir import ssa
 from qir_symbolic.ir.metadata import Metadata, attachments
-from qir_symbolic.ir.model import Block, Function, Global, Operand, Type
+from qir_symbolic.ir.model import Block, Function, Global, Instruction, Operand, Type
 from qir_symbolic.ir.names import title_of
 from qir_symbolic.ir.syntax import Line, UnreadError
 from qir_symbolic.ir.tokens import Statement, is_label, plain, statements
+
+_MOST_WORDS = 16  # before a global's type
+_REPEATED = {"load", "store", "getelementptr", "call", "add", "sub", "mul", "sitofp", "sext"}
 
 
 def _duplicate(sources: Sequence[str], name: str) -> Error:
@@ -39,7 +44,10 @@ class Module:
             linked = list(statements(ssa.link(sources)))
         except ssa.DuplicateError as fault:
             raise _duplicate(sources, fault.name) from None
-        self._statements = found = ssa.to_ssa(linked)
+        found, self.view = ssa.to_ssa(linked)
+        # Left to the collector, the view could go after its context, which crashes.
+        weakref.finalize(self, self.view.close)
+        self._statements = found
         self._files, self._undefined = files, undefined
         self._originals = {s.name: s for s in linked if s.head == "define"}
         self._bodies = {s.name: s for s in found if s.head == "define"}
@@ -50,6 +58,7 @@ class Module:
         self._types: dict[str, Type] = {}
         self._functions: dict[str, Function] = {}
         self._variables: dict[str, Global] = {}
+        self._forms: dict[tuple[str, ...], Instruction] = {}
         self._indirect: dict[str, bool] = {}
         self._mentions: dict[str, list[str]] = {}
 
@@ -72,7 +81,8 @@ class Module:
         return list(self._bodies)
 
     def _is_alias(self, name: str) -> bool:
-        return name in self._globals and "alias" in self._globals[name].tokens
+        found = self._globals.get(name)
+        return found is not None and "alias" in found.tokens[:_MOST_WORDS]
 
     def resolve(self, name: str) -> str:
         """The function or variable behind an alias."""
@@ -103,8 +113,8 @@ class Module:
     def mentions(self, name: str) -> list[str]:
         """The functions and globals that a function's body or a global's value names."""
         if name not in self._mentions:
-            named = (token for row in self._rows(name) for token in row if token[0] == "@")
-            self._mentions[name] = [plain(token[1:]) for token in dict.fromkeys(named)]
+            tokens = dict.fromkeys(chain.from_iterable(self._rows(name)))
+            self._mentions[name] = [plain(token[1:]) for token in tokens if token[0] == "@"]
         return self._mentions[name]
 
     def closure(self, names: Iterable[str], without: Set[str] = frozenset()) -> set[str]:
@@ -126,8 +136,9 @@ class Module:
 
     def has_indirect_call(self, name: str) -> bool:
         if name not in self._indirect:
-            uses = self._uses(name)
-            self._indirect[name] = any(called and token[0] == "%" for token, called in uses)
+            calls = (pairwise(row) for row in self._rows(name) if "(" in row)
+            pairs = chain.from_iterable(calls)
+            self._indirect[name] = any(after == "(" and token[0] == "%" for token, after in pairs)
         return self._indirect[name]
 
     @cached_property
@@ -208,9 +219,27 @@ class Module:
             catches=bool(original.holding("@__cxa_begin_catch")),
         )
 
+    def _instruction(self, row: list[str]) -> Instruction:
+        """Lines that differ only in their registers are read once."""
+        if row[2 if row[1:2] == ["="] else 0] not in _REPEATED:
+            return self._line(row).instruction()
+        registers: list[str] = []
+        for k, token in enumerate(row):
+            if token[0] == "%" and token not in self._type_definitions:
+                row[k] = f'%" {len(registers)}"'
+                registers.append(plain(token[1:]))
+        if (form := self._forms.get(key := tuple(row))) is None:
+            form = self._forms[key] = self._line(row).instruction()
+        operands = [
+            Operand("local", registers[int(o.value)], o.type) if o.kind == "local" else o
+            for o in form.operands
+        ]
+        name = form.name and registers[0]
+        return Instruction(form.op, name, form.type, operands, form.detail, form.flags)
+
     def _add(self, block: Block, row: list[str]) -> None:
         attached = attachments(row)
-        made = self._line(row[: len(row) - 3 * len(attached)]).instruction()
+        made = self._instruction(row[: len(row) - 3 * len(attached)])
         made.location = self._metadata.location(attached.get("dbg"))
         if "llvm.loop" in attached:
             block.loop_location = self._metadata.loop_start(attached["llvm.loop"])

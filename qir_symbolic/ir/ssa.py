@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from typing import Any
 
 from qir_symbolic.ir.tokens import Statement, statements, tokenize
 
@@ -30,22 +30,26 @@ def link(sources: Sequence[str]) -> str:
     return str(module)
 
 
-def _keeping_aggregates(body: list[str]) -> Iterator[str]:
+def _keeping_aggregates(body: Sequence[str]) -> Iterator[str]:
     """SROA would pack small structs into integers, which cannot hold our unbounded values.
 
     Letting their addresses escape keeps it to scalars.
     """
     for line in body:
         yield line
-        tokens = tokenize(line, holding="alloca")
+        tokens = tokenize(line, holding="alloca") if "alloca" in line else []
         if tokens[1:3] == ["=", "alloca"] and tokens[3][0] in "%[{<":
             yield f"  call void {_KEEP}(ptr {tokens[0]})"
 
 
-def to_ssa(linked: list[Statement]) -> list[Statement]:
+def to_ssa(linked: list[Statement]) -> tuple[list[Statement], Any]:
+    """The statements, and LLVM's own view of them, which the caller must close."""
     import llvmlite.binding as llvm
 
-    kept = (replace(s, body=list(_keeping_aggregates(s.body))) if s.body else s for s in linked)
+    kept = (
+        Statement(s.head, s.line, list(_keeping_aggregates(s.body))) if s.body else s
+        for s in linked
+    )
     text = "\n".join([*(s.text for s in kept), f"declare void {_KEEP}(ptr)"])
     module = llvm.parse_assembly(text, llvm.create_context())
     llvm.initialize_native_target()
@@ -58,6 +62,9 @@ def to_ssa(linked: list[Statement]) -> list[Statement]:
     passes.add_lcssa_pass()
     passes.run(module, builder)
     found = [s for s in statements(str(module)) if s.head != "declare" or _KEEP not in s.tokens]
-    for statement in found:
-        statement.body = [line for line in statement.body if not tokenize(line, holding=_KEEP)]
-    return found
+    for statement in (s for s in found if s.body):
+        kept_lines = (
+            line for line in statement.body if _KEEP not in line or not tokenize(line, _KEEP)
+        )
+        statement.body = list(kept_lines)
+    return found, module

@@ -6,6 +6,7 @@ operand, so we read its canonical printing instead.
 
 from __future__ import annotations
 
+import functools
 import math
 import struct
 import sys
@@ -52,6 +53,7 @@ class UnreadError(Exception):
     """IR that this reader does not understand."""
 
 
+@functools.cache
 def integer_type(bits: int) -> Type:
     size = -(-bits // 8)
     return Type("int", size, min(1 << (size - 1).bit_length(), 16), bits)
@@ -193,6 +195,8 @@ class Line:
             return Operand("zero", None, of)
         if token.startswith('c"'):
             return Operand("bytes", unescape(token[2:-1]), of)
+        if token == "[" and (numbers := self._numbers(of)) is not None:
+            return Operand("aggregate", numbers, of)
         if token in "[{<":
             packed = token == "<" and self.accept("{")
             members = self.listed(self.typed, "}" if packed else _CLOSERS[token])
@@ -201,6 +205,18 @@ class Line:
         if token in ("undef", "poison") or token[0] == "!":
             return Operand("undefined", None, of)
         return self._expression(token, of)
+
+    def _numbers(self, of: Type) -> list[Operand] | None:
+        """A table of plain numbers, each of which is read once."""
+        end = self.at + 3 * of.count
+        if of.element is None or of.element.kind not in ("int", "real") or end >= len(self.tokens):
+            return None
+        tokens = self.tokens[self.at + 1 : end : 3]
+        if self.tokens[end - 1] != "]" or any(t[0] not in "-0123456789" for t in set(tokens)):
+            return None
+        known = {token: _number(token, of.element) for token in set(tokens)}
+        self.at = end
+        return [known[token] for token in tokens]
 
     def _at_value(self) -> bool:
         token = self.peek()

@@ -7,11 +7,11 @@ token, whatever it holds. Nothing else may search IR text.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Iterator, Sequence
 
 _TOKEN = re.compile(r'[%@!#]?"[^"]*"|c"[^"]*"|[%@!#][-\w.$]+|[-+\w.$]+|;.*|\S')
+_INTRICATE = re.compile(r"[^-+\w.$%@!#,():\[\]= ]|=\S")
+_POSITION = re.compile(r"!\d+ = !DILocation\(line: (\d+), column: (\d+), scope: (!\d+)\)")
 _ESCAPE = re.compile(rb"\\([0-9A-Fa-f]{2}|\\)")
 # The lines on which LLVM goes on with an instruction.
 _CONTINUATIONS = {"to", "cleanup", "catch", "filter"}
@@ -19,10 +19,15 @@ _CONTINUATIONS = {"to", "cleanup", "catch", "filter"}
 
 def tokenize(line: str, holding: str = "") -> list[str]:
     """No tokens if none of them is `holding`, which is quick to rule out."""
-    found = _TOKEN.findall(line) if holding in line else []
-    if holding and holding not in found:
+    if holding not in line:
         return []
-    return found[:-1] if found and found[-1][0] == ";" else found
+    if _INTRICATE.search(line):
+        found = _TOKEN.findall(line)
+        found = found[:-1] if found and found[-1][0] == ";" else found
+    else:  # the same tokens, several times sooner
+        spaced = line.replace(",", " , ").replace("(", " ( ").replace(")", " ) ")
+        found = spaced.replace(":", " : ").replace("[", " [ ").replace("]", " ] ").split()
+    return found if not holding or holding in found else []
 
 
 def unescape(text: str) -> bytes:
@@ -34,26 +39,35 @@ def plain(name: str) -> str:
     return unescape(name[1:-1]).decode(errors="surrogateescape") if name[0] == '"' else name
 
 
-@dataclass
 class Statement:
     """A top-level line, with the lines of its body if it defines a function."""
 
-    head: str  # the first token
-    line: str
-    body: list[str] = field(default_factory=list)
+    __slots__ = ("_rows", "_tokens", "body", "head", "line")
 
-    @cached_property
+    def __init__(self, head: str, line: str, body: Sequence[str] = ()) -> None:
+        self.head, self.line, self.body = head, line, body  # the head is the first token
+        self._tokens: list[str] | None = None
+        self._rows: list[list[str]] | None = None
+
+    @property
     def tokens(self) -> list[str]:
-        return tokenize(self.line)
+        if self._tokens is None:
+            self._tokens = tokenize(self.line)
+        return self._tokens
 
     @property
     def name(self) -> str:
         """The function or variable that it defines or declares."""
         return next(plain(token[1:]) for token in self.tokens if token[0] == "@")
 
-    @cached_property
+    @property
     def rows(self) -> list[list[str]]:
         """The tokens of each label and instruction of the body."""
+        if self._rows is None:
+            self._rows = self._read_rows()
+        return self._rows
+
+    def _read_rows(self) -> list[list[str]]:
         rows: list[list[str]] = []
         in_switch = False
         for tokens in filter(None, map(tokenize, self.body)):
@@ -64,6 +78,12 @@ class Statement:
                 rows.append(tokens)
                 in_switch = tokens[-1] == "["
         return rows
+
+    @property
+    def position(self) -> tuple[int, int, str] | None:
+        """The line, the column and the scope, if it is the commonest kind of location."""
+        found = _POSITION.fullmatch(self.line)
+        return None if found is None else (int(found[1]), int(found[2]), found[3])
 
     def holding(self, token: str) -> list[list[str]]:
         """The tokens of those lines of the body that hold a token."""
@@ -81,7 +101,9 @@ def is_label(row: list[str]) -> bool:
 def statements(text: str) -> Iterator[Statement]:
     lines = iter(text.split("\n"))
     for line in lines:
-        if first := _TOKEN.search(line):
+        if line[:1] == "!":
+            yield Statement(line.partition(" ")[0], line)
+        elif first := _TOKEN.search(line):
             found = Statement(first[0], line)
             if found.head == "define":
                 found.body = list(iter(lines.__next__, "}"))

@@ -16,17 +16,11 @@ from qir_symbolic.passes.shared.analysis import Analysis
 
 
 def audit(analyses: Iterable[Analysis]) -> None:
-    import llvmlite.binding as llvm
-
     for analysis in analyses:
         module = analysis.module
         skipped = analysis.graph.skipped | {(name, False) for name in _sliced_away(analysis)}
-        if not any(not name or name in COUNTERS or module.function(name) for name, _ in skipped):
-            continue
-        # Left in an error's traceback, it could be collected after its context, which crashes.
-        text = module.text_without_exported_aliases
-        with llvm.parse_assembly(text, llvm.create_context()) as view:
-            _check(analysis, view, skipped)
+        if any(not name or name in COUNTERS or module.function(name) for name, _ in skipped):
+            _check(analysis, module.view, skipped)
 
 
 def _check(analysis: Analysis, view: Any, skipped: set[tuple[str, bool]]) -> None:
@@ -46,8 +40,14 @@ def _check(analysis: Analysis, view: Any, skipped: set[tuple[str, bool]]) -> Non
                 pending += [(n, indirectly) for n in _callees(view, resolve(name))]
             elif indirectly:
                 through_pointers = root[0]
-    if through_pointers is not None and _counts_behind_pointers(view):
-        raise _lost(analysis, through_pointers)
+    if through_pointers is not None:
+        import llvmlite.binding as llvm
+
+        # Left in an error's traceback, it could be collected after its context, which crashes.
+        text = analysis.module.text_without_exported_aliases
+        with llvm.parse_assembly(text, llvm.create_context()) as copy:
+            if _counts_behind_pointers(copy):
+                raise _lost(analysis, through_pointers)
 
 
 def _sliced_away(analysis: Analysis) -> Iterator[str]:

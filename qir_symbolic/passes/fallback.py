@@ -28,6 +28,7 @@ from qir_symbolic.symbolic.unknowns import Cause, slack, split_slack
 
 Follow = Callable[[Options], Extraction]
 
+_READ_IN_A_UNIT = 100  # characters of IR, in a unit of work
 _TRIAL_SIZES = (3, 2, 4, 1, 8)
 _TRIAL_EPSILON = Fraction(1, 8)
 
@@ -37,7 +38,7 @@ class _RescuedError(Exception):
         self.found = found
 
 
-def _first(follow: Follow, options: Options) -> Extraction:
+def _first(follow: Follow, options: Options, length: int) -> Extraction:
     """Formulas for a program that is plain to run can take long. Once they have, try running it."""
 
     def rescue() -> None:
@@ -52,14 +53,15 @@ def _first(follow: Follow, options: Options) -> Extraction:
     if options.interprets or options.bound:
         return follow(options)
     try:
-        with limits.after(limits.PATIENT_WORK, rescue):
+        with limits.after(limits.PATIENT_WORK + length // _READ_IN_A_UNIT, rescue):
             return follow(options)
     except _RescuedError as rescued:
         return rescued.found
 
 
-def derive(follow: Follow, options: Options) -> Extraction:
-    found = _first(follow, options)
+def derive(follow: Follow, options: Options, length: int) -> Extraction:
+    """`length` is that of the program's IR, in characters."""
+    found = _first(follow, options, length)
     running = dataclasses.replace(options, interprets=True)
     if found.refusal is not None and not options.interprets:
         found = follow(running)

@@ -188,7 +188,7 @@ def _analyse(compiled: Compiled, settings: Settings) -> Record:
     notes: tuple[str, ...] = ()
     while True:
         try:
-            found = derive(follow, options)
+            found = derive(follow, options, sum(map(len, program.cost + program.error)))
             break
         except TooManyContextsError as crowded:
             options = dataclasses.replace(options, context_depth=crowded.depth)

@@ -51,7 +51,7 @@ def _real(files: Iterable[str]) -> set[str]:
 
 def _searches(source: Source) -> bool:
     """Whether a folder of the user's is searched, where a new header could hide another."""
-    folders = source.searches_beside or source.installed
+    folders = source.searches_beside or bool(source.installed)
     folders = folders or not all(word.startswith(("-D", "-U")) for word in source.flags.words)
     return bool(folders or _SEARCHING.search(source.text))
 

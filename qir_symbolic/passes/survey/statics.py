@@ -18,7 +18,7 @@ from qir_symbolic.symbolic import arrays
 from qir_symbolic.symbolic.arrays import UNSET, Slot
 from qir_symbolic.symbolic.doubles import non_finite
 from qir_symbolic.symbolic.reals import real_literal
-from qir_symbolic.symbolic.terms import ZERO, Atom, Poly, lift
+from qir_symbolic.symbolic.terms import UNKNOWN, ZERO, Atom, Poly, lift
 from qir_symbolic.symbolic.unknowns import Cause, unknown
 
 _MOST_ZERO_CELLS = 256
@@ -26,7 +26,7 @@ _MOST_ZERO_CELLS = 256
 
 def _is_sparse(value: Operand) -> bool:
     """Whether a value has zeros that are too many for a cell each."""
-    if value.kind == "aggregate":
+    if value.kind == "aggregate" and value.type.size > _MOST_ZERO_CELLS:
         return any(map(_is_sparse, value.value))
     return value.kind == "zero" and value.type.size > _MOST_ZERO_CELLS
 
@@ -78,7 +78,9 @@ class Statics:
 
     def _leaves(self, operand: Operand, start: int) -> Iterator[tuple[int, Operand]]:
         kind, value, of = operand
-        if kind == "aggregate":
+        if kind == "aggregate" and of.element and {m.kind for m in value} <= {"int", "real"}:
+            yield from zip(range(start, start + of.size, of.element.size), value, strict=True)
+        elif kind == "aggregate":
             for position, member in enumerate(value):
                 yield from self._leaves(member, start + of.member(position)[0])
         elif kind == "bytes":
@@ -125,18 +127,24 @@ class Statics:
             return Contents({}, unknown(cause, birth=1))
         if variable.initial.kind == "opaque":
             return Contents({}, unknown(Cause(f"the value of '{title}'", None, remedy), birth=1))
-        cells = {
-            o: (slot_of(v.type), self.constant(v)) for o, v in self._leaves(variable.initial, 0)
-        }
+        cells: arrays.Cells = {}
+        alike: dict[int, tuple[Slot, Poly]] = {}  # a table's equal numbers are one operand
+        leaves = list(self._leaves(variable.initial, 0))
+        for at, leaf in leaves:
+            if (cell := alike.get(id(leaf))) is None:
+                cell = slot_of(leaf.type), self.constant(leaf)
+                if not cell[1].flags & UNKNOWN:
+                    alike[id(leaf)] = cell
+            cells[at] = cell
         if _is_sparse(variable.initial):
             return Contents(cells, arrays.fill(0))
+        if variable.constant:
+            return Contents(cells, UNSET)
         # Padding starts as zeros, and another member of a union may lie in it.
         ends = [0, *(at + cells[at][0].size for at in sorted(cells))]
         gaps = [
             range(a, b) for a, b in zip(ends, [*sorted(cells), variable.type.size], strict=True)
         ]
-        if variable.constant:
-            return Contents(cells, UNSET)
         if max(map(len, gaps)) > _MOST_ZERO_CELLS:
             return Contents(cells, arrays.fill(0))
         return Contents(cells | {at: (Slot(1), ZERO) for gap in gaps for at in gap}, UNSET)
