@@ -8,7 +8,7 @@ from typing import Any
 from qir_symbolic.errors import Location
 from qir_symbolic.frontend.program import Layout, Parameter, Program, Under
 
-_LISTS = ("cost", "error", "epsilons", "data", "unsized", "opaque", "foreign")
+_LISTS = ("modules", "epsilons", "data", "unsized", "opaque", "foreign")
 _TEXTS = ("sources", "files", "vocabulary")
 
 

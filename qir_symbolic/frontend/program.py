@@ -14,6 +14,8 @@ from qir_symbolic.ir import names
 
 ENTRY = "qadf_entry"
 COUNTERS = frozenset({"qadf_add", "qadf_measure", "qadf_refuse", "qadf_peak"})
+# The IR serves two analyses. Each sees its own counter as qadf_add, and not the other's.
+FOR_COST, FOR_ERROR = {"qadf_add_error": None}, {"qadf_add": None, "qadf_add_error": "qadf_add"}
 SIZE = "qadf_size"  # every gate, once composite ones are taken apart
 DEPTH = "depth"
 DEPTHS = (DEPTH, "T_depth", "Toffoli_depth", "rotation_depth")  # as the headers number their lanes
@@ -121,12 +123,11 @@ class Under:
 
 @dataclass
 class Program:
-    """Two sets of modules that define ENTRY: one adds to the cost metrics, one to the error."""
+    """Modules of IR that define ENTRY, and add to the cost metrics and to the error."""
 
     entry: str
     location: Location
-    cost: list[str]
-    error: list[str]
+    modules: list[str]
     parameters: list[Parameter]
     epsilons: list[str]
     sources: dict[str, str]  # the user's files, by the names that locations use

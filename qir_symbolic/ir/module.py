@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 import weakref
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence, Set
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence, Set
 from functools import cached_property
 from itertools import chain, pairwise
 
@@ -61,6 +62,33 @@ class Module:
         self._forms: dict[tuple[str, ...], Instruction] = {}
         self._indirect: dict[str, bool] = {}
         self._mentions: dict[str, list[str]] = {}
+        self.changed: Mapping[str, str | None] = {}
+        self._whole: Module | None = None  # what it was changed from
+
+    def with_calls(self, changed: Mapping[str, str | None]) -> Module:
+        """With the calls to some declared functions sent elsewhere, or left out.
+
+        Functions that make no such call are shared, and so are read only once.
+        """
+        made = copy.copy(self)
+        made.changed, made._whole = changed, self
+        tokens = {f"@{old}": new and f"@{new}" for old, new in changed.items()}
+        own = {
+            name: new
+            for name, old in self._bodies.items()
+            if (new := old.calling(tokens)) is not old
+        }
+        made._bodies, made._functions, made._mentions = self._bodies | own, {}, {}
+        made._statements = [
+            made._bodies[s.name] if s.head == "define" else s for s in self._statements
+        ]
+        made.declared = self.declared | {
+            new for old, new in changed.items() if new and old in self.declared
+        }
+        return made
+
+    def _shares(self, name: str) -> bool:
+        return self._whole is not None and self._bodies.get(name) is self._whole._bodies.get(name)
 
     @cached_property
     def text(self) -> str:
@@ -69,7 +97,9 @@ class Module:
     @property
     def text_without_exported_aliases(self) -> str:
         """For LLVM's passes, since llvmlite cannot set an alias's linkage."""
-        return "\n".join(
+        renamed = (new for new in self.changed.values() if new)
+        lacking = [n for n in renamed if self._whole and n in self.declared - self._whole.declared]
+        return "".join(f"declare void @{name}(...)\n" for name in lacking) + "\n".join(
             " ".join([s.head, "= internal", *s.tokens[s.tokens.index("alias") :]])
             if s.head[0] == "@" and self._is_alias(s.name)
             else s.text
@@ -112,6 +142,8 @@ class Module:
 
     def mentions(self, name: str) -> list[str]:
         """The functions and globals that a function's body or a global's value names."""
+        if name not in self._mentions and self._whole and self._shares(name):
+            self._mentions[name] = self._whole.mentions(name)
         if name not in self._mentions:
             tokens = dict.fromkeys(chain.from_iterable(self._rows(name)))
             self._mentions[name] = [plain(token[1:]) for token in tokens if token[0] == "@"]
@@ -189,7 +221,8 @@ class Module:
         if name not in self._functions:
             if name not in self._bodies:
                 return None
-            self._functions[name] = self._read(name, self._bodies[name])
+            shared = self._whole.function(name) if self._whole and self._shares(name) else None
+            self._functions[name] = shared or self._read(name, self._bodies[name])
         return self._functions[name]
 
     def _read(self, name: str, definition: Statement) -> Function:

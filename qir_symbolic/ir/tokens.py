@@ -7,7 +7,7 @@ token, whatever it holds. Nothing else may search IR text.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 _TOKEN = re.compile(r'[%@!#]?"[^"]*"|c"[^"]*"|[%@!#][-\w.$]+|[-+\w.$]+|;.*|\S')
 _INTRICATE = re.compile(r"[^-+\w.$%@!#,():\[\]= ]|=\S")
@@ -84,6 +84,18 @@ class Statement:
         """The line, the column and the scope, if it is the commonest kind of location."""
         found = _POSITION.fullmatch(self.line)
         return None if found is None else (int(found[1]), int(found[2]), found[3])
+
+    def calling(self, changed: Mapping[str, str | None]) -> Statement:
+        """With other callees, or without those calls. Itself, if it makes none of them."""
+        body, whole = list[str](), "".join(self.body)
+        wanted = [token for token in changed if token in whole]
+        for line in self.body if wanted else ():
+            old = next((token for token in wanted if tokenize(line, token)), None)
+            if old is None:
+                body.append(line)
+            elif (new := changed[old]) is not None:
+                body.append(line.replace(old, new, 1))
+        return Statement(self.head, self.line, body) if wanted and body != self.body else self
 
     def holding(self, token: str) -> list[list[str]]:
         """The tokens of those lines of the body that hold a token."""

@@ -24,7 +24,7 @@ def audit(analyses: Iterable[Analysis]) -> None:
 
 
 def _check(analysis: Analysis, view: Any, skipped: set[tuple[str, bool]]) -> None:
-    resolve = analysis.module.resolve
+    resolve, changed = analysis.module.resolve, analysis.module.changed
     seen: set[tuple[str, bool]] = set()
     through_pointers = None
     for root in sorted(skipped):
@@ -37,7 +37,8 @@ def _check(analysis: Analysis, view: Any, skipped: set[tuple[str, bool]]) -> Non
             if name in COUNTERS:
                 raise _lost(analysis, root[0])
             if name:
-                pending += [(n, indirectly) for n in _callees(view, resolve(name))]
+                called = (changed.get(n, n) for n in _callees(view, resolve(name)))
+                pending += [(n, indirectly) for n in called if n is not None]
             elif indirectly:
                 through_pointers = root[0]
     if through_pointers is not None:

@@ -28,7 +28,7 @@ from qir_symbolic.symbolic.unknowns import Cause, slack, split_slack
 
 Follow = Callable[[Options], Extraction]
 
-_READ_IN_A_UNIT = 100  # characters of IR, in a unit of work
+_READ_IN_A_UNIT = 50  # characters of IR, in a unit of work
 _TRIAL_SIZES = (3, 2, 4, 1, 8)
 _TRIAL_EPSILON = Fraction(1, 8)
 

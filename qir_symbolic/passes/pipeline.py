@@ -17,6 +17,8 @@ from qir_symbolic.estimate.settings import Settings
 from qir_symbolic.frontend.program import (
     DEPTH,
     DERIVED,
+    FOR_COST,
+    FOR_ERROR,
     FOR_MACHINES,
     METRICS,
     SIZE,
@@ -53,10 +55,8 @@ class Compiled:
 
     def __init__(self, program: Program) -> None:
         self.program = program
-        self.cost, self.error = (
-            Module(texts, self.program.sources, self.program.undefined)
-            for texts in (self.program.cost, self.program.error)
-        )
+        joint = Module(program.modules, program.sources, program.undefined)
+        self.cost, self.error = joint.with_calls(FOR_COST), joint.with_calls(FOR_ERROR)
 
     @classmethod
     def of(cls, request: Request, seconds: float) -> Compiled:
@@ -76,7 +76,7 @@ class Compiled:
 
     def kept(self, assume: Sequence[str], given: dict[str, Any]) -> Rerun:
         """As plain data, which can be saved."""
-        declared = sorted(self.cost.declared | self.error.declared)
+        declared = sorted(self.cost.declared)
         titles = {name: t for name in declared if (t := self.program.undefined(name)) is not None}
         program = dataclasses.replace(self.program, undefined=titles.get, files={})
         return Rerun(program, titles, tuple(assume), given)
@@ -188,7 +188,7 @@ def _analyse(compiled: Compiled, settings: Settings) -> Record:
     notes: tuple[str, ...] = ()
     while True:
         try:
-            found = derive(follow, options, sum(map(len, program.cost + program.error)))
+            found = derive(follow, options, sum(map(len, program.modules)))
             break
         except TooManyContextsError as crowded:
             options = dataclasses.replace(options, context_depth=crowded.depth)

@@ -163,14 +163,13 @@ def analysed(body, beside="", library="", metric="T", bound=False, missing=()):
     program = Program(
         entry="kernel",
         location=Location(_FILE),
-        cost=[ir],
-        error=[ir],
+        modules=[ir],
         parameters=[Parameter("n", "integer"), Parameter("k", "integer")],
         epsilons=[],
         sources={_FILE: "\n".join(lines)},
         undefined=lambda name: name if name in missing else None,
     )
-    module = Module(program.cost, program.sources, program.undefined)
+    module = Module(program.modules, program.sources, program.undefined)
     options = Options(metrics=frozenset({metric}), bound=bound, synthesis=MODELS[0])
 
     def work():

@@ -1,5 +1,5 @@
 // The annotations as the analysis sees them: epsilons are inputs, and gates add to counters.
-// QADF_ANALYSIS is 1 in a cost source and 2 in an error source.
+// QADF_ANALYSIS is 1 in a cost source, 2 in an error source, and 3 in the one that serves for both.
 #ifndef QADF_DETAIL_ANALYSIS_HPP
 #define QADF_DETAIL_ANALYSIS_HPP
 
@@ -7,6 +7,7 @@
 
 extern "C" {
 void qadf_add(const char* metric, double amount) noexcept;
+void qadf_add_error(const char* metric, double amount) noexcept;
 void qadf_peak(const char* metric, long long level) noexcept;
 double qadf_epsilon(const char* name) noexcept;
 double qadf_synthesis(double epsilon) noexcept;  // T gates per rotation, in the chosen model
@@ -43,10 +44,16 @@ void qadf_release(long long alive) noexcept;
 #define QADF_DROP
 #endif
 
+#if QADF_ANALYSIS == 3
+#define QADF_ADD(metric, amount)                                                            \
+  (QADF_CONSTANT(::qadf::detail::same(metric, "error")) ? qadf_add_error(metric, (amount)) \
+                                                        : qadf_add(metric, (amount)))
+#else
 #define QADF_ADD(metric, amount)                                                 \
   (QADF_CONSTANT(::qadf::detail::same(metric, "error") == (QADF_ANALYSIS == 2)) \
        ? qadf_add(metric, (amount))                                              \
        : void((amount)))
+#endif
 #define QADF_EPSILON(name) qadf_epsilon(name)
 #define QADF_LIMIT(count) qadf_max_iterations(count)
 #define QADF_REFUSE(text) qadf_refuse(text)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
@@ -39,29 +38,25 @@ def sources_of(texts: dict[str, str], request: Request) -> list[Source]:
 
 
 def to_ir(ready: Prepared, scratch: Path, meanwhile: Callable[[], None]) -> Program:
-    modules: dict[str, list[str]] = {"cost": [], "error": []}
-    marked = [source for source in ready.sources if "marked" in source.rewritten]
-    files = {f"{source.stem}.marked.cpp": source.rewritten["marked"] for source in marked}
-    with ExitStack() as running:
-        for source in ready.sources:
-            jobs = {}
-            for purpose in modules:
-                name = f"{source.stem}.{purpose}.cpp"
-                files[name] = source.rewritten[purpose]
-                (scratch / name).write_text(files[name], encoding="utf-8")
-                output = scratch / f"{name}.ll"
-                process = toolchain.start_clang(
-                    [*source.arguments, *_TO_IR, scratch / name, "-o", output]
-                )
-                running.callback(toolchain.stop, process)
-                jobs[purpose] = process, output
+    shown = ("marked", "cost", "error")
+    files = {
+        f"{source.stem}.{purpose}.cpp": source.rewritten[purpose]
+        for purpose in shown
+        for source in ready.sources
+        if purpose in source.rewritten
+    }
+    program, modules = ready.program, []
+    for source in ready.sources:
+        file, output = (scratch / f"{source.stem}.joint.{suffix}" for suffix in ("cpp", "ll"))
+        file.write_text(source.rewritten["joint"], encoding="utf-8")
+        process = toolchain.start_clang([*source.arguments, *_TO_IR, file, "-o", output])
+        try:
             meanwhile()
-            for purpose, (process, output) in jobs.items():
-                toolchain.finish(process, str(source.path))
-                modules[purpose].append(output.read_text(encoding="utf-8"))
-
-    program = ready.program
-    program.cost, program.error = modules["cost"], modules["error"]
+            toolchain.finish(process, str(source.path))
+        finally:
+            toolchain.stop(process)
+        modules.append(output.read_text(encoding="utf-8"))
+    program.modules = modules
     program.library, program.files = Under(_OUR_HEADERS), files
     program.undefined = partial(title_if_undefined, ready.declared)
     return program

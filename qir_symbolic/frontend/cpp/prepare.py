@@ -20,6 +20,8 @@ from qir_symbolic.host.text import read_source
 if TYPE_CHECKING:
     from qir_symbolic.frontend.cpp.parse import Unit
 
+PURPOSES = ("cost", "error", "joint")  # as QADF_ANALYSIS numbers them; the last is compiled
+
 
 @dataclass
 class Source:
@@ -168,7 +170,7 @@ def _rewrite(sources: list[Source], request: Request, scratch: Path) -> Prepared
         tail = pasted.replace("#include <qadf/epsilons.hpp>\n", "") if annotated else pasted
         body = _macros(source.flags) + rewrite.flatten(unit, marks) + (tail if mine else "")
         site_header = "#include <qadf/epsilons.hpp>\n" if marks and not annotated else ""
-        for number, purpose in enumerate(("cost", "error"), 1):
+        for number, purpose in enumerate(PURPOSES, 1):
             title = (
                 f"// The {purpose} source of {source.stem!a}: "
                 "epsilons are inputs, and gates add to counters."
@@ -185,7 +187,6 @@ def _rewrite(sources: list[Source], request: Request, scratch: Path) -> Prepared
     program = Program(
         entry.name,
         at,
-        [],
         [],
         harness.parameters,
         found.epsilons,

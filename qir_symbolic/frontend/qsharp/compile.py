@@ -7,7 +7,7 @@ from pathlib import Path
 
 from qir_symbolic.errors import Error, UsageError
 from qir_symbolic.frontend.clang import toolchain
-from qir_symbolic.frontend.cpp.prepare import Prepared, Source, precompile
+from qir_symbolic.frontend.cpp.prepare import PURPOSES, Prepared, Source, precompile
 from qir_symbolic.frontend.flags.gather import Flags
 from qir_symbolic.frontend.program import Program, Request
 from qir_symbolic.frontend.qsharp.names import Names
@@ -65,7 +65,7 @@ def prepare(
     flags = Flags(language=["-fwrapv"])  # as Q#'s Int does
     base = toolchain.base_flags(flags.std, analysis=True) + flags.language
     source = Source(Path(first), "", flags, base, "lowered", rewritten={"run": text})
-    for number, purpose in enumerate(("cost", "error"), 1):
+    for number, purpose in enumerate(PURPOSES, 1):
         source.rewritten[purpose] = f"#define QADF_ANALYSIS {number}\n{text}"
     if request.wired:
         source.rewritten["run"], wired = lower(texts, request, packages, wired=True)

@@ -111,7 +111,6 @@ class Unit:
             entry.at,
             [],
             [],
-            [],
             self.tables.epsilons,
             sources,
             sites=self.tables.sites or [],
