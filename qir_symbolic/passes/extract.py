@@ -191,6 +191,9 @@ def extract(
     costs = dataclasses.replace(options, metrics=options.metrics - {ERROR})
     errors = dataclasses.replace(options, metrics=frozenset({ERROR}), derived=frozenset())
     for module, own in ((cost, costs), (error, errors)):
+        if own is errors and not any("qadf_add" in error.mentions(f) for f in error.defined):
+            found.analyses.append(found.analyses[0])  # no code adds to the error
+            break
         analysis, counts = _follow(module, program, own, found.domain)
         inputs += [new for new in analysis.inputs.values() if new not in inputs]
         found.analyses.append(analysis)
@@ -206,7 +209,7 @@ def extract(
             raise refusal.error()
         found.refusal = refusal.error()
         return found
-    audit(found.analyses)
+    audit(dict.fromkeys(found.analyses))
     found.is_vague = tally.is_vague(both)
     idle -= {x.data.name for a in (*stated, *asserted) for x in a.holds.free}
     idle -= {x.data.name for amount in both.values() for x in amount.free if x.op == "symbol"}
