@@ -203,9 +203,11 @@ class Carried:
             new = [(base, at, after.cells[at][0]) for at in changed]
             new = [home for home in new if home not in self.variables]
             starts = [self.heap.read(self.before, base, lift(at), slot) for _, at, slot in new]
-            for home, start in zip(new, starts, strict=True):
+            # A cell may be new only because the trip has put back what the memory held.
+            pairs = [(h, x) for h, x in zip(new, starts, strict=True) if after.cells[h[1]][1] != x]
+            for home, start in pairs:
                 self._add(home, base.data.name, start, home[2].real)
-            return bool(new)
+            return bool(pairs)
         # The object is written at variable offsets. Its cells that never move stay as they are.
         fresh_cells = [
             at

@@ -43,3 +43,10 @@ def test_a_pointer_that_changes_object_is_not_kept_on_the_first():
     analysed(loop(body, to=3, type="ptr", p="@g"), GLOBALS).check(lambda n, k: 5 + 70 + 70)
     with pytest.raises(Error, match="pointer that moves"):
         analysed(loop(body, type="ptr", p="@g"), GLOBALS)
+
+
+def test_a_cell_that_only_the_first_trip_leaves_alone_is_carried():
+    copy = "%x = load i64, ptr @g; T %x; %y = load i64, ptr @h; store i64 %y, ptr @g"
+    body = loop(f"{copy}; store i64 9, ptr @h")
+    found = analysed(body, "@g = global i64 5; @h = global i64 5")
+    found.check(lambda n, k: sum(5 if i < 2 else 9 for i in range(n)))
