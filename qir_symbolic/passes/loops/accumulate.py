@@ -6,6 +6,7 @@ for (i = 0; i < N; i++) v += f(i);      becomes      v += sum of f(i)
 from __future__ import annotations
 
 from qir_symbolic.errors import Location
+from qir_symbolic.passes.loops.enumeration import enumerated
 from qir_symbolic.passes.shared.analysis import Analysis
 from qir_symbolic.passes.shared.tally import HAZARDS, Key, Metric, Refusal, is_peak
 from qir_symbolic.symbolic import residual, terms
@@ -36,6 +37,8 @@ def total(
     if key is HAZARDS:
         own, inside = rename(i, step)
         return residual.open_sum(own, trips, inside, at) if step.terms else ZERO
+    if (added := enumerated(step, i, trips, key is not None and is_peak(key))) is not None:
+        return added
     runs = bracket(facts.decide(gt(trips)))
     step = refine(step, facts.assume(lt(i.poly, trips)))
     if isinstance(key, Refusal):

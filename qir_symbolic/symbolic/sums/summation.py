@@ -46,6 +46,7 @@ from qir_symbolic.symbolic.sums.cuts import (
 from qir_symbolic.symbolic.sums.series import is_smooth, series
 from qir_symbolic.symbolic.sums.spans import Span, solve
 from qir_symbolic.symbolic.terms import (
+    CODE,
     ONE,
     OPEN,
     PARTIAL,
@@ -67,6 +68,8 @@ from qir_symbolic.symbolic.terms import (
 )
 
 _FEW_RESIDUES = 4
+_FEW_COPIES = 8
+_COMPUTED = ("apply", "call", "state")
 _MOST_UNKNOWN_CASES = 24
 
 
@@ -108,12 +111,20 @@ def sum_closed(body: Poly, i: Atom, count: Poly, facts: Facts) -> tuple[Poly, Po
             except _NoClosedFormError:
                 rest.append(scale * piece)
     left = total(rest)
-    if left.terms and short:
+    if left.terms and short and not _stays_code(left, i, int(count.constant), facts):
         closed += [
             refine(substitute(left, {i: lift(trip)}), facts) for trip in range(int(count.constant))
         ]
         left = ZERO
     return _if_any(total(closed), lt(ZERO, count), body, facts), left
+
+
+def _stays_code(body: Poly, i: Atom, trips: int, facts: Facts) -> bool:
+    """Whether writing out the trips would only copy code that no later value resolves."""
+    if trips <= _FEW_COPIES or not body.flags & CODE or body.flags & UNKNOWN:
+        return False
+    last = refine(substitute(body, {i: lift(trips - 1)}), facts)
+    return any(a.op in _COMPUTED and a.flags & CODE and a.free for a in walk([last]))
 
 
 def _if_any(value: Poly, some: Atom, body: Poly, facts: Facts) -> Poly:
