@@ -14,8 +14,13 @@
 #endif
 #define QS_CONTROLLED_COST \
   "the cost of a black box under control is not known\nstate it in a controlled specialisation"
+#define QS_NEGATIVE "the number of qubits is negative\nuse other values"
+#define QS_TOO_LONG "an array is too long for a run to hold\nuse smaller values, or `evaluate`"
 #define QS_NOT_UNITARY "a measurement has no Adjoint and no Controlled\nmove it out, or write the specialisation"
-#define QS_ALLOCATE(name, size) const ::qadf::Register name(size); ::qs::took(size)
+#define QS_ALLOCATE(name, size)                                                                              \
+  QADF_RUNNING(if ((size) < 0) ::qadf::detail::fail(QS_NEGATIVE, __FILE__, __LINE__);)                       \
+  const ::qadf::Register name(size);                                                                         \
+  ::qs::took(size)
 #define QS_FUNCTORS [[maybe_unused]] Controls controls, [[maybe_unused]] bool is_controlled, [[maybe_unused]] bool is_adjoint
 
 namespace qs {
@@ -23,6 +28,9 @@ namespace qs {
 using Int = long long;
 #ifdef QADF_ANALYSIS
 using BigInt = __int128;  // the analysis gives this width no limit
+constexpr bool runs = false;
+#else
+constexpr bool runs = true;
 #endif
 using Double = double;
 using Bool = bool;
@@ -54,8 +62,10 @@ constexpr Controls no_controls = 0;
 constexpr bool wired = false;
 #endif
 
+template <class Item> struct Holder { using type = std::vector<Item>; };
+template <> struct Holder<Qubit> { using type = Wires; };
 template <class Item>
-using Array = std::conditional_t<std::is_same_v<Item, Qubit>, Wires, std::vector<Item>>;
+using Array = typename Holder<Item>::type;
 
 template <class Items>
 Int length(const Items& items) { return static_cast<Int>(items.size()); }
@@ -111,6 +121,14 @@ void append(std::vector<Item>& all, const std::vector<Item>& more) {
   for (Int i = 0, count = length(more); i < count; i++) all.push_back(more[i]);
 }
 
+}  // namespace qs
+
+#ifdef QADF_VECTOR_MODEL
+#include <qadf/detail/qsharp_rows.hpp>
+#endif
+
+namespace qs {
+
 template <class Items>
 Items joined(const Items& first, const Items& second) {
   Items both = first;
@@ -121,22 +139,26 @@ Items joined(const Items& first, const Items& second) {
 template <class Item>
 Array<Item> listed(std::initializer_list<Item> items) {
   if constexpr (std::is_same_v<Item, Qubit> && !wired) return {length(items)};
-  else return std::vector<Item>(items);
+  else return Array<Item>(items);
 }
 
 template <class Item>
 Array<Item> repeated(const Item& item, Int count) {
   if (count < 0) QS_FAIL();
+  QADF_RUNNING(if (count > Int{1} << 36 && !std::is_same_v<Item, Qubit>) qadf::detail::fail(QS_TOO_LONG);)
   if constexpr (std::is_same_v<Item, Qubit> && !wired) return {count};
-  else return std::vector<Item>(count, item);
+  else return Array<Item>(count, item);
 }
+
+template <class Item>
+std::vector<Item>* written_out(std::vector<Item>& all) { return &all; }
 
 // A parameter of the entry, of which only the length is known.
 template <class Item>
-std::vector<Item>& given(const char* name, Int count) {
-  auto& all = qadf::entry::blank<std::vector<Item>>(name);
+Array<Item>& given(const char* name, Int count) {
+  auto& all = qadf::entry::blank<Array<Item>>(name);
 #ifdef QADF_ANALYSIS
-  qadf::entry::container<std::vector<Item>>(&all, name, count);
+  qadf::entry::container<std::vector<Item>>(written_out(all), name, count);
 #else
   ::new (&all) std::vector<Item>(count);
 #endif

@@ -476,10 +476,15 @@ class Lowering:
         rounds = routine.at.file == STD and routine.name in ("Ceiling", "Floor")
         if rounds and isinstance(argument, Node) and is_constant(argument):
             values = [f"::qs::snapped({values[0]})"]
-        generics = f"<{', '.join(map(self.type, callee.value))}>" if callee.value else ""
+        chosen = f"<{', '.join(map(self.type, callee.value))}>" if callee.value else ""
         passed = functors if routine.is_operation else NONE
         name = self.tables.name_of(routine, callee.at)
-        text = f"{located(callee.at)}{name}{generics}({', '.join([*passed, *values])})"
+        if chosen and routine in self.tables.reached:
+            space, _, own = name.rpartition("::")
+            name, chosen = f"{space}::{GENERIC}{chosen}::{own}", ""
+        text = f"{located(callee.at)}{name}{chosen}({', '.join([*passed, *values])})"
+        if routine.at.file == STD and routine.name == "Precondition":
+            return f"(::qs::runs ? {text} : ::qs::Unit{{}})"  # the analysis is spared the test too
         if self.tables.sites is not None and routine.is_operation and callee.at.file != STD:
             self.tables.sites.append((routine.name, callee.at))
             return f"(::qadf::detail::Site({len(self.tables.sites) - 1}), {text})"
