@@ -248,6 +248,17 @@ inline Int power(Int base, Int exponent) {
 #endif
 }
 
+// The operators of a generic callable, whose types only the compiler knows.
+template <class Value>
+Value plus(const Value& a, const Value& b) {
+  if constexpr (requires { a + b; }) return a + b;
+  else return joined(a, b);
+}
+inline Int remainder(Int a, Int b) { return a % b; }
+inline BigInt remainder(BigInt a, BigInt b) { return a % b; }
+inline Int shifted(Int n, Int left) { return left < 0 ? n >> -left : n << left; }
+inline BigInt shifted(BigInt n, Int left) { return left < 0 ? n >> -left : n * power(big(2), left); }
+
 // What a closure has captured. The analysis never frees it, which spares it the counting.
 struct Captured {
   QADF_RUNNING(long owners = 1; virtual ~Captured() = default;)

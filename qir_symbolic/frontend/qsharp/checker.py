@@ -53,6 +53,13 @@ def _is_complex(of: Type) -> bool:
     return struct is not None and (struct.name, struct.at.file) == ("Complex", STD)
 
 
+def applies(op: str, of: Type) -> bool:
+    """Any operator may apply to a generic type, until it is known what that stands for."""
+    if _is_complex(of) and op in ("+", "-", "*", "/", "^"):
+        return True
+    return op not in _OPERANDS or of.kind in _OPERANDS[op] or of.kind[0] == "'"
+
+
 def signature(routine: Routine, names: Names, generics: Mapping[str, Type]) -> Type:
     def of(pattern: Node) -> Type:
         if pattern.kind == "tuple":
@@ -275,12 +282,9 @@ class Checker:
 
     def _operand(self, node: Node, of: Type) -> None:
         is_sign = node.kind == "unary" and node.value == "+"
-        allowed = _NUMBERS if is_sign else _OPERANDS.get(node.value)
 
         def rule(known: Type) -> None:
-            if _is_complex(known) and node.value in ("+", "-", "*", "/", "^"):
-                return
-            if allowed and known.kind not in allowed and known.kind[0] != "'":
+            if not applies("-" if is_sign else node.value, known):
                 raise _error(f"'{node.value}' does not apply to {known}", node.at)
 
         self.once(of, node.at, rule)

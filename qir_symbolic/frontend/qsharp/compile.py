@@ -22,6 +22,12 @@ _VOCABULARY = {
     "a long holds": "an Int holds",
     "Q_COST": "DeclareCost",
     "keep the qubits in qadf::Register objects": "pass qubits as Qubit or Qubit[]",
+    "a pointer that moves between objects in a loop": "a callable or an array that a loop replaces",
+    "a store through a pointer that cannot be followed": "an update that cannot be followed",
+    "a pointer that cannot be followed": "a callable or an array that cannot be followed",
+    "memory that a loop allocates": "a callable or an array that a loop makes",
+    "a function pointer": "a callable",
+    "return the value in place of writing it through a pointer": "make it return plain numbers",
 }
 
 

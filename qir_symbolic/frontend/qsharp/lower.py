@@ -13,15 +13,16 @@ from typing import NamedTuple
 from qir_symbolic import limits
 from qir_symbolic.errors import Error
 from qir_symbolic.frontend.clang.literals import quoted
-from qir_symbolic.frontend.qsharp import markers, repeats, wiring
+from qir_symbolic.frontend.qsharp import generics, markers, repeats, wiring
 from qir_symbolic.frontend.qsharp.checker import is_constant
 from qir_symbolic.frontend.qsharp.library import STD
 from qir_symbolic.frontend.qsharp.parsing.syntax import Local, Node, Routine, Struct
-from qir_symbolic.frontend.qsharp.spelling import located
+from qir_symbolic.frontend.qsharp.spelling import GENERIC, located
 from qir_symbolic.frontend.qsharp.tables import Tables
 from qir_symbolic.frontend.qsharp.types import Type, fields
 
 FUNCTOR_PARAMETERS = "::qs::Controls qs_controls, bool qs_controlled, bool qs_adjoint"
+_TRIPS = ("i", "j", "k", "trip")
 _OPERATORS = {
     "and": "&&",
     "or": "||",
@@ -33,6 +34,8 @@ _OPERATORS = {
     ">>>": ">>",
     "~~~": "~",
 }
+# These differ by type, which a generic callable leaves open.
+_OVERLOADED = {"+": "plus", "%": "remainder", "<<<": "shifted", ">>>": "shifted"}
 _STATEMENTS = {
     "let",
     "use",
@@ -67,6 +70,11 @@ class Lowering:
 
     def temporary(self) -> str:
         return f"__qs{next(self.numbers)}"
+
+    def shown(self, scope: Node, *options: str) -> str:
+        """A temporary whose name a formula may show. It hides nothing that its scope mentions."""
+        taken = {part.target.name for part in scope.walk() if isinstance(part.target, Local)}
+        return next((name for name in options if name not in taken), None) or self.temporary()
 
     def declare(self, local: Local) -> str:
         if local not in self.locals:
@@ -207,7 +215,7 @@ class Lowering:
             done = f"{located(node.parts[1].at)}if ({self.value(node.parts[1])}) break;"
             return f"{{{counter}{at}for (;;) {{{inside}{done}{self.statement(node.parts[2])}}}}}"
         pattern, over = node.parts[:2]
-        held, k = self.temporary(), self.temporary()
+        held, k = self.temporary(), self.shown(node, *_TRIPS)
         step = _constant(over.parts[1]) if over.kind == "range" else None
         backwards = node.value == wiring.BACKWARDS
         if step and not backwards:
@@ -276,7 +284,7 @@ class Lowering:
             )
         outer = repeats.used([body]) - repeats.declared([body])
         names = ["::qs::allocated", *sorted(self.locals[x] for x in outer if x.mutable)]
-        times, trip, result = (self.temporary() for _ in range(3))
+        times, trip, result = self.temporary(), self.shown(node, *_TRIPS), self.temporary()
         kept = {name: self.temporary() for name in names}
         text = (
             f"const ::qs::Int {times} = {self.value(count)}; {self.type(node.type)} {result}{{}};"
@@ -355,16 +363,12 @@ class Lowering:
 
     def _binary(self, node: Node, left: Node, right: Node) -> str:
         op, kind, a, b = node.value, left.type.now.kind, self.value(left), self.value(right)
-        if op in ("==", "!=") and any(
-            part.kind in ("Qubit", "String", "arrow") for part in left.type.walk()
-        ):
-            raise Error(
-                f"comparing values of type {left.type} is not modelled",
-                node.at,
-                "compare indices or numbers",
-            )
-        if op in ("==", "!=") and any(part.kind == "Result" for part in left.type.walk()):
-            self.tables.comparisons.append(node.at)
+        if op in generics.EQUALITY:
+            generics.refuse_comparing(left.type, node.at)
+            if any(part.kind == "Result" for part in left.type.walk()):
+                self.tables.comparisons.append(node.at)
+        if kind[0] == "'" and op in _OVERLOADED:
+            return f"::qs::{_OVERLOADED[op]}({a}, {'-' * (op == '>>>')}({b}))"
         if (
             op == "^"
             or (kind in ("array", "String") and op == "+")
@@ -408,7 +412,7 @@ class Lowering:
         return f"::qs::closure<{given}, {result}>({head} {{{body}}})"
 
     def _lambda(self, node: Node, parameters: Node, body: Node) -> str:
-        argument, outer, self.functors = self.temporary(), self.functors, Functors()
+        argument, outer, self.functors = self.shown(node, "argument"), self.functors, Functors()
         text = self.bind(parameters, argument) + self.value_of_block(body)
         self.functors = outer
         return self._closure(node.type, text, argument)
@@ -416,7 +420,7 @@ class Lowering:
     def _name(self, node: Node, *_: Node) -> str:
         if isinstance(node.target, Local):
             return self.declare(node.target)
-        argument = self.temporary()
+        argument = self.shown(node, "argument")
         return self._closure(
             node.type, f"return {self.apply(node, argument, Functors())};", argument
         )

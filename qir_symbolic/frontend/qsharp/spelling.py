@@ -9,6 +9,7 @@ from qir_symbolic.errors import Location
 from qir_symbolic.frontend.clang.literals import quoted
 from qir_symbolic.frontend.qsharp.types import Type
 
+GENERIC = "qadf_generic"  # the class template that holds a generic callable
 _KEYWORDS = frozenset(
     """alignas alignof and_eq asm auto bitand bitor bool break case catch char class compl concept
     const const_cast consteval constexpr constinit continue decltype default defined delete do

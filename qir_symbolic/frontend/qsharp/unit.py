@@ -8,10 +8,11 @@ from qir_symbolic.errors import Error, Location
 from qir_symbolic.frontend.clang.literals import quoted
 from qir_symbolic.frontend.program import ENTRY, Parameter, Program, symbol_name
 from qir_symbolic.frontend.qsharp.checker import Checker
+from qir_symbolic.frontend.qsharp.generics import check_operators
 from qir_symbolic.frontend.qsharp.lower import FUNCTOR_PARAMETERS, NONE, Functors, Lowering
 from qir_symbolic.frontend.qsharp.names import Names
 from qir_symbolic.frontend.qsharp.parsing.syntax import Node, Routine
-from qir_symbolic.frontend.qsharp.spelling import located
+from qir_symbolic.frontend.qsharp.spelling import GENERIC, located
 from qir_symbolic.frontend.qsharp.tables import Tables
 from qir_symbolic.frontend.qsharp.types import Type, fields
 
@@ -97,15 +98,26 @@ class Unit:
             body += f"{guard} {{{controls}{lowering.value_of_block(block)}}}"
         _, space, name = self.tables.reached[routine].split("::")
         generics = ", ".join(f"class {spell(generic)}" for generic in checker.generics.values())
-        template = f"template <{generics}> " if generics else ""
-        head = f"namespace {space} {{ {template}static {spell(checker.returns)}"
-        head += f"{located(routine.at)}{name}({', '.join(parameters)})"
-        return f"{head}; }}\n", f"{head} {{{body}}} }}\n"
+        returns, rest = (
+            spell(checker.returns),
+            f"{located(routine.at)}{name}({', '.join(parameters)})",
+        )
+        if not generics:
+            head = f"namespace {space} {{ static {returns}{rest}"
+            return f"{head}; }}\n", f"{head} {{{body}}} }}\n"
+        # As a function template, it would have C++'s types in its title.
+        template = f"namespace {space} {{ namespace {{ template <{generics}>"
+        owner = f"{GENERIC}<{', '.join(map(spell, checker.generics.values()))}>"
+        return (
+            f"{template} struct {GENERIC} {{ static {returns}{rest}; }}; }} }}\n",
+            f"{template} {returns} {owner}::{rest} {{{body}}} }} }}\n",
+        )
 
     def source(self, entry: Routine, sources: dict[str, str]) -> tuple[str, Program]:
         call, done = self.tables.name_of(entry, entry.at), list[tuple[str, str]]()
         while len(done) < len(self.tables.reached):
             done.append(self._routine(list(self.tables.reached)[len(done)]))
+        self.tables.comparisons += check_operators(self.tables.reached)
         program = Program(
             entry.name,
             entry.at,
