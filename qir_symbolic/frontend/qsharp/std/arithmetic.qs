@@ -180,6 +180,11 @@ operation IncByLEUsingAddLE(
         Adjoint backward(xs, ys, sum);
         Controlled ApplyToEachCA(controls, (X, ys));
     }
+    // It subtracts by adding to the complement, so `forward` still computes and `backward` still erases.
+    adjoint ... { Controlled Adjoint IncByLEUsingAddLE([], (forward, backward, xs, ys)); }
+    controlled adjoint (controls, ...) {
+        within { ApplyToEachA(X, ys); } apply { Controlled IncByLEUsingAddLE(controls, (forward, backward, xs, ys)); }
+    }
 }
 operation IncByI(number : Int, ys : Qubit[]) : Unit is Adj + Ctl { IncByIUsingIncByLE(IncByLE, number, ys); }
 operation IncByL(number : BigInt, ys : Qubit[]) : Unit is Adj + Ctl { IncByLUsingIncByLE(IncByLE, number, ys); }

@@ -134,8 +134,9 @@ function RoundHalfAwayFromZero(x : Double) : Int { x < 0.0 ? -Truncate(0.5 - x) 
 function ArcCosh(x : Double) : Double { Log(x + Sqrt(x * x - 1.0)) }
 function ArcSinh(x : Double) : Double { Log(x + Sqrt(x * x + 1.0)) }
 function ArcTanh(x : Double) : Double { Log((1.0 + x) / (1.0 - x)) / 2.0 }
+// As in qdk, a number below `least` stays at or below it.
 function RealMod(x : Double, modulus : Double, least : Double) : Double {
-    x - modulus * IntAsDouble(Floor((x - least) / modulus))
+    x - modulus * IntAsDouble(Truncate((x - least) / modulus))
 }
 function ApproximateFactorial(n : Int) : Double {
     Precondition(n >= 0 and n <= 169);
