@@ -1,13 +1,14 @@
 """Q# circuits, simulated by Qiskit, against the states that qdk's simulator reaches."""
 
 import re
+from collections import Counter
 from contextlib import nullcontext
 
 import numpy as np
 import pytest
 
 import qir_symbolic
-from tests.frontend.qsharp import qdk_counts
+from tests.frontend.qsharp import qdk_counts, test_routines
 from tests.frontend.qsharp.test_routines import HEAD, forms
 
 pytestmark = pytest.mark.slow
@@ -165,6 +166,54 @@ def test_computed_registers_agree():
         for form in (plain, *under[:1]):
             statements.append(f"within {{ {form}; }} apply {{ {READ} }}")
     assert agree(statements)
+
+
+def test_tables_of_any_length_agree():
+    """Past the last row, qdk's measured adjoint leaves phases. Ours must leave none."""
+    ours, theirs = [], []
+    for count in (3, 6, 11):
+        plain, _, under, _ = forms(f"Select(Rows({count}), a[0..3], zero[0..1])")
+        read = f"within {{ {under}; }} apply {{ {READ} }} Mix(a)"
+        ours += [f"within {{ {plain}; }} apply {{ {READ} }}", read]
+        unmeasured = plain.replace("Select(", "Controlled Select([], (") + ")"
+        theirs += [f"within {{ {unmeasured}; }} apply {{ {READ} }}", read]
+    expected = qdk_counts.state(program(theirs), 12)
+    assert all(abs(np.vdot(expected, found)) > 1 - 1e-8 for found in simulated(program(ours), 12))
+
+
+def test_a_circuit_has_the_gates_that_are_counted(monkeypatch):
+    """Std takes other paths for a count than for a circuit."""
+    monkeypatch.setattr("qir_symbolic.run.circuit.make._check_size", lambda *_: None)  # for speed
+    calls = [call for group in test_routines.CALLS.values() for call in group]
+    each = [call for call in calls if call[0] != "*"]
+    arms = "".join(f"if which == {k} {{ {call}; }}\n" for k, call in enumerate(each))
+    rest = "".join(f"{call[1:]};" for call in calls if call[0] == "*" and "AccountFor" not in call)
+    held = "(xs, ys, zs, wide, q) = (Qubit[n], Qubit[n], Qubit[n + k], Qubit[10], Qubit())"
+    source = f"""{HEAD}
+    operation Call(which : Int, n : Int, k : Int) : Unit is Adj + Ctl {{ use {held}; {arms} }}
+    operation Rest(n : Int, k : Int) : Unit is Adj {{ use {held}; {rest} }}
+    operation All() : Unit {{
+        use c = Qubit();
+        for (n, k) in [(1, 0), (2, 1), (3, 0), (5, 3)] {{
+            for which in 0..{len(each) - 1} {{
+                within {{ Call(which, n, k); Controlled Call([c], (which, n, k)); }} apply {{}}
+            }}
+            within {{ Rest(n, k); }} apply {{}}
+        }}
+    }}"""
+    options = {"source": source, "language": "q#", "entry": "All", "synthesis": "0"}
+    counted = qir_symbolic.count(
+        metrics=test_routines.METRICS, values={"epsilon_R": 0.5}, **options
+    ).results
+    text = qir_symbolic.circuit(gates="clifford+rz", **options).text
+    gates = Counter(re.findall(r"(\w+)(?:\(.*?\))? q\[", text))
+    found = {
+        "T": gates["t"] + gates["tdg"],
+        "rotations": gates["rz"],
+        "measurements": gates["measure"],
+        "qubits": int(re.search(r"qubit\[(\d+)", text)[1]),
+    }
+    assert found == {metric: counted[metric] for metric in found}
 
 
 @pytest.mark.parametrize("calls", STATES)
