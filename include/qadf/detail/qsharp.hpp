@@ -80,13 +80,19 @@ inline void check([[maybe_unused]] Int i, [[maybe_unused]] Int size) {
   QADF_RUNNING(if (i < 0 || i >= size) qadf::detail::fail("an index is out of range\nuse other values");)
 }
 
+// A negative index counts from the end, but not where one item is set.
+inline Int place(Int i, Int size) {
+  const Int from_start = i < 0 ? i + size : i;
+  return check(from_start, size), from_start;
+}
+
 inline Int at(const Range& r, Int i) { return r._0 + i * r._1; }
 
 #ifndef QS_WIRED
-inline Qubit at(const Wires& all, Int i) { return check(i, all.count), Qubit{}; }
+inline Qubit at(const Wires& all, Int i) { QADF_RUNNING(place(i, all.count);) return Qubit{}; }
 
 inline Wires at(const Wires& all, const Range& r) {
-  QADF_RUNNING(if (length(r)) check(r._0, all.count), check(at(r, length(r) - 1), all.count);)
+  QADF_RUNNING(if (length(r)) place(r._0, all.count), place(at(r, length(r) - 1), all.count);)
   return {length(r)};
 }
 
@@ -97,7 +103,7 @@ inline void append(Wires& all, const Wires& more) { all.count += more.count; }
 #endif
 
 template <class Item>
-Item at(const std::vector<Item>& all, Int i) { return check(i, length(all)), all[i]; }
+Item at(const std::vector<Item>& all, Int i) { return all[place(i, length(all))]; }
 
 template <class Item>
 std::vector<Item> at(const std::vector<Item>& all, const Range& r) {
@@ -111,7 +117,8 @@ void put(std::vector<Item>& all, Int i, const Item& item) { check(i, length(all)
 
 template <class Item>
 void put(std::vector<Item>& all, const Range& r, const std::vector<Item>& items) {
-  for (Int i = 0, count = std::min(length(r), length(items)); i < count; i++) put<Item>(all, at(r, i), items[i]);
+  for (Int i = 0, count = std::min(length(r), length(items)); i < count; i++)
+    put<Item>(all, place(at(r, i), length(all)), items[i]);
 }
 
 inline void append(String&, const String&) {}

@@ -92,12 +92,12 @@ template <class Item>
 struct Holder<std::vector<Item>> { using type = Rows<Item>; };
 
 template <class Item>
-std::vector<Item> at(const Rows<Item>& all, Int i) { return all[i]; }
+std::vector<Item> at(const Rows<Item>& all, Int i) { return all[place(i, all.size())]; }
 
 template <class Item>
 Rows<Item> at(const Rows<Item>& all, const Range& r) {
   Rows<Item> some;
-  for (Int i = 0, count = length(r); i < count; i++) some.push_back(all[at(r, i)]);
+  for (Int i = 0, count = length(r); i < count; i++) some.push_back(at(all, at(r, i)));
   return some;
 }
 
@@ -106,7 +106,8 @@ void put(Rows<Item>& all, Int i, const std::vector<Item>& row) { all.put(i, row)
 
 template <class Item>
 void put(Rows<Item>& all, const Range& r, const Rows<Item>& rows) {
-  for (Int i = 0, count = std::min(length(r), length(rows)); i < count; i++) all.put(at(r, i), rows[i]);
+  for (Int i = 0, count = std::min(length(r), length(rows)); i < count; i++)
+    all.put(place(at(r, i), all.size()), rows[i]);
 }
 
 template <class Item>

@@ -240,8 +240,10 @@ class Lowering:
         return str(getattr(self, f"_{rule}")(node, *node.parts))
 
     def _block(self, node: Node, *parts: Node) -> str:
+        # In their order, since the last may set what the others declare.
+        first = "".join(map(self.statement, parts[: -1 if node.value else None]))
         last = self.value(parts[-1]) if node.value and parts else f"{self.type(node.type)}{{}}"
-        return f"({{{''.join(map(self.statement, parts[: -1 if node.value else None]))} {last};}})"
+        return f"({{{first} {last};}})"
 
     def value_of_block(self, block: Node) -> str:
         """A callable's body, which returns the block's value."""

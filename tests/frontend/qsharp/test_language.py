@@ -1,4 +1,4 @@
-"""Jumps and `parallel`, against qdk."""
+"""Jumps, indices, blocks and `parallel`, against qdk."""
 
 import pytest
 
@@ -13,6 +13,14 @@ STATEMENTS = {
         "mutable i = 0; while true { i += 1; if i > n { break } T(q); }",
         "mutable i = 0; repeat { i += 1; if i <= k { continue; } T(q); } until i >= n fixup { T(q); T(q); }",
         "for i in 1..n { for _ in 1..(if i == 2 { continue } else { i }) { T(q); } T(q); }",
+    ],
+    "values": [
+        "for _ in 1..[1, 2, 4, 8][k - n] { T(q); }",
+        "let a = [1, 2, 4, 8]; for x in a[-n..k - 1] { for _ in 1..x { T(q); } }",
+        "let a = [1, 2, 4, 8] w/ -n..-1 <- [16, 32]; for _ in 1..a[k] { T(q); }",
+        "let t = [[1], size = 4] w/ -2..-1 <- [[2, 3], []]; for _ in t[k - n] { T(q); }",
+        "for x in wide[-n..k] { T(x); } T(wide[-1]);",
+        "for _ in 1..{ mutable m = n; if k > 1 { m += 2; m } else { m } } { T(q); }",
     ],
     "parallel": [
         "parallel for i in 1..n { use a = Qubit[k]; T(q); } use b = Qubit[3];",
@@ -45,6 +53,15 @@ def t_count(source, metric="T"):
 def test_the_late_keywords_are_names_where_a_program_binds_them():
     body = "let (parallel, break) = (2, 3); use q = Qubit(); for _ in 1..parallel * break { T(q); }"
     assert t_count(f"operation Main() : Unit {{ {body} }}") == 6
+
+
+@pytest.mark.slow
+def test_a_run_counts_indices_from_the_end_and_no_further():
+    source = "operation Main(n : Int) : Unit { use qs = Qubit[3]; for _ in 1..[1, 2, 4][-n] { T(qs[-n]); } }"
+    counted = qir_symbolic.count(source=source, language="q#", values={"n": 2})
+    assert counted.results["T"] == 2
+    with pytest.raises(qir_symbolic.Error, match="out of range"):
+        qir_symbolic.count(source=source, language="q#", values={"n": 4})
 
 
 def test_a_function_is_an_entry_with_no_qubits():
