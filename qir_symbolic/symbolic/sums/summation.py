@@ -121,7 +121,7 @@ def sum_closed(body: Poly, i: Atom, count: Poly, facts: Facts) -> tuple[Poly, Po
 
 def _stays_code(body: Poly, i: Atom, trips: int, facts: Facts) -> bool:
     """Whether writing out the trips would only copy code that no later value resolves."""
-    if trips <= _FEW_COPIES or not body.flags & CODE or body.flags & UNKNOWN:
+    if trips <= _FEW_COPIES or not body.flags & CODE:
         return False
     last = refine(substitute(body, {i: lift(trips - 1)}), facts)
     return any(a.op in _COMPUTED and a.flags & CODE and a.free for a in walk([last]))
