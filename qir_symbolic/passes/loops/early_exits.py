@@ -24,6 +24,7 @@ from qir_symbolic.passes.memory.state import Edge
 from qir_symbolic.passes.shared.tally import (
     LIMITED,
     RETRY_REMEDY,
+    THROWS,
     Check,
     Metric,
     Refusal,
@@ -39,7 +40,7 @@ from qir_symbolic.symbolic.logic import FALSE, TRUE, all_of, bracket, conjuncts,
 from qir_symbolic.symbolic.proofs.bounds import UP, Bounder
 from qir_symbolic.symbolic.proofs.facts import Facts
 from qir_symbolic.symbolic.proofs.refine import refine, settle
-from qir_symbolic.symbolic.rewrite import Substitution, substitute
+from qir_symbolic.symbolic.rewrite import Substitution, as_condition, substitute
 from qir_symbolic.symbolic.sums.exits import Exit, first_trip
 from qir_symbolic.symbolic.terms import CODE, ONE, UNKNOWN, ZERO, Atom, Poly
 from qir_symbolic.symbolic.unknowns import Cause, cause_of, slack, split_slack, unknown, unknown_bit
@@ -70,6 +71,18 @@ def _limit(body: Body) -> tuple[Atom, Callable[[str], bool]]:
         ):
             return logic.lt(body.i.poly, count), lambda source: flow.dominates(block, source)
     return TRUE, lambda _: False
+
+
+def _until_it_fails(body: Body, may_stay: Atom) -> tuple[Atom, Exit] | None:
+    """A limit from the user's own check, as in `if (++tries > 100) throw`, which runs must pass."""
+    for key, amount in body.steps_where(body.stays, is_unknown).items():
+        exact = not split_slack(amount)[0].terms and not amount.flags & CODE
+        if isinstance(key, Check) and key.written and key.what == THROWS and exact:
+            passes = all_of([may_stay, negate(as_condition(amount))])
+            end = first_trip(negate(passes), body.i, body.facts)
+            if end is not None and end.reached is TRUE:
+                return passes, end
+    return None
 
 
 def uncertain(body: Body, unknown_part: Hidden) -> Outcome:
@@ -109,7 +122,9 @@ def uncertain(body: Body, unknown_part: Hidden) -> Outcome:
         f"this loop's exit {text}, so its longest run is counted", at, inner=root or Cause(text)
     )
     if root is not None and end.reached is not TRUE:
-        return _unlimited(body, root, cause)
+        if (checked := _until_it_fails(body, may_stay)) is None:
+            return _unlimited(body, root, cause)
+        may_stay, end = checked
     if limit is not TRUE:
         outcome.tally[Check(LIMITED, at)] = slack(cause)
     outcome.trips = most = end.trip

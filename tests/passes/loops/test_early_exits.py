@@ -3,7 +3,7 @@
 import pytest
 
 from qir_symbolic.errors import Error
-from tests.passes.on_ir import MEASURE, analysed, leave, loop
+from tests.passes.on_ir import MEASURE, analysed, leave, loop, when
 
 BREAK = f"; %m = {MEASURE}" + leave("m")
 
@@ -56,3 +56,24 @@ def test_a_retry_that_costs_nothing_needs_no_limit():
 def test_a_limit_that_is_not_this_loops_own_is_not_used():
     with pytest.raises(Error, match="no limit is known"):
         analysed("call void @qadf_max_iterations(i64 3);" + retry("T 1"))
+
+
+def failing(c):
+    return f"; br i1 %{c}, label %fail, label %fine; fail:; call void @abort(); unreachable; fine:;"
+
+
+def counted_retry(check):
+    """`for (i = 0; i >= 0; i++) { T; check; if (Measure()) break; }`"""
+    body = loop(f"T 1; %late = icmp sge i64 %i, %n; {check}" + BREAK, to="0", test="sge")
+    return analysed(body, library="declare void @abort()")
+
+
+def test_a_check_on_the_attempts_is_a_limit():
+    # The last attempt that passes is the nth, and the T before the check is charged once more.
+    counted_retry(failing("late")).check(lambda n, k: n + 1, "bound")
+
+
+@pytest.mark.parametrize("made", [MEASURE, "icmp sge i64 %k, 3"])
+def test_a_check_that_may_be_skipped_is_no_limit(made):
+    with pytest.raises(Error, match="no limit is known"):
+        counted_retry(f"%made = {made}" + when("made", failing("late")))
