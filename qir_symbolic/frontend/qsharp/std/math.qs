@@ -35,7 +35,8 @@ function AbsD(x : Double) : Double { MaxD(x, -x) }
 function SignI(n : Int) : Int { n > 0 ? 1 | n < 0 ? -1 | 0 }
 function ModulusI(n : Int, modulus : Int) : Int {
     Precondition(modulus > 0);
-    (n % modulus + modulus) % modulus
+    let rest = n % modulus;
+    rest < 0 ? rest + modulus | rest
 }
 function FactorialI(n : Int) : Int {
     Precondition(n >= 0 and n <= 20);
@@ -48,9 +49,11 @@ function ExpModI(base : Int, power : Int, modulus : Int) : Int {
     let half = ExpModI(base, power / 2, modulus);
     half * half % modulus * (power % 2 == 1 ? base % modulus | 1) % modulus
 }
+// Its products outgrow an Int long before its result does.
 function InverseModI(a : Int, modulus : Int) : Int {
     let rest = ModulusI(a, modulus);
-    rest <= 1 ? rest | (1 + modulus * (rest - InverseModI(modulus, rest))) / rest
+    if rest <= 1 { return rest; }
+    BigIntAsInt((1L + IntAsBigInt(modulus) * IntAsBigInt(rest - InverseModI(modulus, rest))) / IntAsBigInt(rest))
 }
 function DivRemI(a : Int, b : Int) : (Int, Int) { (a / b, a % b) }
 function TrailingZeroCountI(n : Int) : Int { body intrinsic; }

@@ -26,7 +26,7 @@ operation WriteRows(on : Qubit[], rows : Bool[][], address : Qubit[], word : Qub
         Controlled ApplyPauliFromBitString(on, (PauliX, true, rows[0], word));
     } elif count + Length(on) > 1 {
         use path = Qubit[bits - 1 + Length(on)];
-        for _ in 1..count - 2 + Length(on) { within { AND(word[0], word[0], path[0]); } apply { CNOT(path[0], path[0]); } }
+        for _ in 1..count - 2 + Length(on) { within { AND(address[0], address[0], path[0]); } apply { CNOT(path[0], path[0]); } }
         for row in rows {
             for i in IndexRange(word) { if row[i] { CNOT(word[0], word[i]); } }
         }
@@ -74,7 +74,7 @@ operation EraseRows(rows : Bool[][], address : Qubit[], word : Qubit[]) : Unit {
         }
     } else {
         let reads = ForEach(MResetX, word);
-        within { for product in lows + highs { AND(word[0], word[0], product); } } apply {
+        within { for product in lows + highs { AND(address[0], address[0], product); } } apply {
             for _ in 1..(2^low - 1) * (2^high - 1) * Length(word) { if DontCare(true) { CZ(word[0], word[0]); } }
         }
     }
@@ -87,6 +87,7 @@ operation Select(rows : Bool[][], address : Qubit[], word : Qubit[]) : Unit is A
     adjoint ... { if Length(rows) > 1 { EraseRows(rows, address, word); } else { Select(rows, address, word); } }
     controlled (controls, ...) {
         Precondition(Length(rows) > 0 and AddressBits(Length(rows)) <= Length(address));
+        Precondition(All(row -> Length(row) == Length(word), rows));
         use joints = Qubit[MaxI(Length(controls) - 1, 0)];
         let queue = controls + joints;
         within { for i in IndexRange(joints) { AND(queue[2 * i], queue[2 * i + 1], joints[i]); } } apply {
