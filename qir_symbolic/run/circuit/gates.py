@@ -55,7 +55,9 @@ class Recording:
     ) -> None:
         self.path, self.progress = path, progress
         self.measurements = self.slots = self.outcomes = self.length = 0
-        self.adaptive = False  # whether anything follows a measurement
+        # False if the circuit is unitary gates, and then at most one measurement of each qubit.
+        self.adaptive = False
+        measured: set[tuple[int, ...]] = set()
         first, stop = report.registers
         # The harness does not make the arrays in the order of the parameters.
         places = {name: place for place, name in enumerate(names)}
@@ -70,9 +72,11 @@ class Recording:
             for qubit in gate.qubits:
                 block, start = next(found for found in self.blocks if found[1] <= qubit)
                 used[block] = max(used[block], qubit - start + 1)
-            self.adaptive |= gate.kind == "Reset" or (
-                self.measurements > 0 and gate.kind != "Measure"
-            )
+            if gate.kind == "Measure" and not self.adaptive:
+                self.adaptive = gate.qubits in measured
+                measured.add(gate.qubits)
+            elif measured or gate.kind == "Reset":
+                self.adaptive = True
             if gate.slot is None:
                 self.measurements += gate.kind == "Measure"
             else:

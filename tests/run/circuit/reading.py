@@ -40,7 +40,7 @@ def verified(done):
 
 def calls(entry):
     """Each quantum instruction, by its name in OpenQASM, with its arguments."""
-    names = {"s__adj": "sdg", "t__adj": "tdg", "cnot": "cx", "mz": "measure"}
+    names = {"s__adj": "sdg", "t__adj": "tdg", "mz": "measure"}
     for block in entry.basic_blocks:
         for made in block.instructions:
             if isinstance(made, pyqir.Call) and "__qis__" in made.callee.name:
