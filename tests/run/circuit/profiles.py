@@ -70,7 +70,7 @@ def checked_profile(text):
         assert _name(call).startswith("qis__") and call.type.is_void
         assert max(_qubits(call)) < pyqir.required_num_qubits(entry)
         if _name(call) == "qis__mz__body":
-            assert _irreversible(call) and "writeonly" in call.callee.attributes.param(1)
+            assert _irreversible(call) and "(ptr, ptr writeonly)" in str(call.callee)
             written.append(pyqir.ptr_id(call.args[1]))
     assert set(written) == set(range(pyqir.required_num_results(entry)))
     _check_output(blocks[-1], written)

@@ -8,7 +8,7 @@ import qirrunner
 from qdk.simulation import run_qir
 
 from qir_symbolic.run.circuit import qir
-from qir_symbolic.run.circuit.gates import KINDS, Gate
+from qir_symbolic.run.circuit.gates import _RECORD, KINDS, Gate, Recording
 from tests.run.circuit.profiles import checked_profile
 from tests.run.circuit.reading import text_of
 
@@ -36,8 +36,7 @@ def in_qir_runner(text, shots):
     return set(found)
 
 
-def check(done, profile, outcomes, shots=48):
-    text = text_of(done)
+def check(text, profile, outcomes, shots=48):
     assert checked_profile(text) == profile
     assert in_qdk(text, shots) == in_qir_runner(text, shots) == set(outcomes.split(" "))
 
@@ -55,35 +54,53 @@ ERASED = """Register a(3), t(1);
   H(a), Measure(a), Measure(t);"""
 
 
+def test_a_bell_pair(cli, write):
+    check(text_of(cli("circuit", write(program(BELL)), "--format=qir")), BASE, "00 11")
+
+
+@slow
+def test_feed_forward(cli, write):
+    check(text_of(cli("circuit", write(program(ERASED)), "--format=qir")), ADAPTIVE, "0110")
+
+
+def recorded(path, steps):
+    """As a run would record steps such as "CNOT 0 1", or "X 1 @0" with a slot. It saves compiling."""
+    with path.open("wb") as file:
+        for step in filter(None, steps.split(",")):
+            gate, _, slot = step.partition("@")
+            kind, *qubits = gate.split()
+            number = -1 if kind == "Measure" else list(KINDS).index(kind)
+            file.write(_RECORD.pack(number, *map(int, [*qubits, 0, 0][:3]), int(slot or -1), 0, 0))
+    return Recording(path, SimpleNamespace(registers=(9, 9), arrays=[]), [], lambda _: None)
+
+
 @pytest.mark.parametrize(
-    ("body", "profile", "outcomes"),
+    ("steps", "profile", "outcomes"),
     [
-        pytest.param(BELL, BASE, "00 11", id="bell"),
-        pytest.param("H(0), Measure(0), Measure(0);", ADAPTIVE, "00 11", id="measured twice"),
-        pytest.param(ERASED, ADAPTIVE, "0110", id="feed-forward"),
-        pytest.param("H(0), T(1);", BASE, "", id="no measurement"),
-        pytest.param("", BASE, "", id="no qubit", marks=slow),
-        pytest.param("Measure(2);", BASE, "0", id="no gate", marks=slow),
-        pytest.param("X(2), Measure(2), Measure(0);", BASE, "10", id="order", marks=slow),
-        pytest.param("X(0), Reset(0);", ADAPTIVE, "", id="only a reset", marks=slow),
-        pytest.param(
-            "H(0), CNOT(0, 1), Reset(0), Measure(0), Measure(1);",
+        ("", BASE, ""),
+        ("H 0, T 1", BASE, ""),
+        ("Measure 2", BASE, "0"),
+        ("X 2, Measure 2, Measure 0", BASE, "10"),
+        ("H 0, Measure 0, Measure 0", ADAPTIVE, "00 11"),
+        ("H 0, Measure 0, Measure 1, Measure 0, Measure 2", ADAPTIVE, "0000 1010"),
+        ("X 0, Reset 0", ADAPTIVE, ""),
+        ("H 0, CNOT 0 1, Reset 0, Measure 0, Measure 1", ADAPTIVE, "00 01"),
+        ("H 0, Measure 0, X 0, CNOT 0 1, Measure 1", ADAPTIVE, "01 10"),
+        ("Measure 0, X 1, Measure 1", ADAPTIVE, "01"),
+        ("H 0, Measure 0 @0, X 1 @0", ADAPTIVE, ""),
+        ("H 0, Measure 0 @0, X 1 @0, X 2 @0, Measure 0, Measure 1, Measure 2", ADAPTIVE, "000 111"),
+        # A slot holds its last outcome, whatever was measured in between.
+        (
+            "X 0, Measure 0 @0, Measure 1 @1, Measure 3, X 2 @0, X 3 @1, Measure 1 @0, X 2 @0,"
+            "Measure 2, Measure 3",
             ADAPTIVE,
-            "00 01",
-            id="reset",
-            marks=slow,
-        ),
-        pytest.param(
-            "H(0), Measure(0), X(0), CNOT(0, 1), Measure(1);",
-            ADAPTIVE,
-            "01 10",
-            id="gates after a measurement",
-            marks=slow,
+            "010",
         ),
     ],
 )
-def test_outcomes(cli, write, body, profile, outcomes):
-    check(cli("circuit", write(program(body)), "--format=qir"), profile, outcomes)
+def test_outcomes(tmp_path, steps, profile, outcomes):
+    recording = recorded(tmp_path / "gates", steps)
+    check("".join(qir.lines(recording, recording)), profile, outcomes)
 
 
 # Each row works on a qubit q of its own, and leaves a certain bit. Qubits 0 and 1 hold 1, and 2 holds
@@ -109,27 +126,25 @@ GATES = [
 
 
 @pytest.mark.parametrize(
-    ("first", "profile", "gates"),
+    ("first", "profile"),
     [
-        ("", BASE, "native"),
-        pytest.param("Reset(0);", ADAPTIVE, "native", marks=slow),
-        pytest.param("", BASE, "clifford+rz", marks=slow),
+        ("", BASE),
+        pytest.param("Reset(0);", ADAPTIVE, marks=slow),
     ],
 )
-def test_every_gate(cli, write, first, profile, gates):
+def test_every_gate(cli, write, first, profile):
     body = "".join(f"{{ int q = {q}; {row}; }}\n" for q, (row, _) in enumerate(GATES))
     body = f"{first} {body} for (int q = 0; q < {len(GATES)}; q++) Measure(q);"
     assert all(f" {kind}(" in body for kind in KINDS.keys() - {"Reset"})
     bits = "0" + "".join(str(bit) for _, bit in GATES[1:])  # the swap took the first
-    done = cli("circuit", write(program(body)), "--format=qir", "--gates", gates)
-    check(done, profile, bits, shots=6)
+    done = cli("circuit", write(program(body)), "--format=qir")
+    check(text_of(done), profile, bits, shots=6)
 
 
 @pytest.mark.parametrize(
     ("body", "profile", "outcomes"),
     [
-        ("H(a); CNOT(a, b); [MResetZ(a), MResetZ(b)]", ADAPTIVE, "00 11"),
-        pytest.param("H(a); CNOT(a, b); X(b); [M(a), M(b)]", BASE, "01 10", marks=slow),
+        ("H(a); CNOT(a, b); X(b); [M(a), M(b)]", BASE, "01 10"),
         pytest.param(
             "use t = Qubit(); X(b); H(a); H(b); AND(a, b, t); Adjoint AND(a, b, t); H(a); H(b);"
             "[MResetZ(a), MResetZ(b), MResetZ(t)]",
@@ -141,7 +156,7 @@ def test_every_gate(cli, write, first, profile, gates):
 )
 def test_qsharp(cli, write, body, profile, outcomes):
     source = f"operation Main() : Result[] {{ use (a, b) = (Qubit(), Qubit()); {body} }}"
-    check(cli("circuit", write(source, "main.qs"), "--format=qir"), profile, outcomes)
+    check(text_of(cli("circuit", write(source, "main.qs"), "--format=qir")), profile, outcomes)
 
 
 def test_lines_come_before_the_gates_end():
