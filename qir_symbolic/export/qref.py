@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 from qir_symbolic.estimate.record import Record
 from qir_symbolic.export.breakdown import OWN, Part, call_tree
-from qir_symbolic.export.dialects import PLACE
+from qir_symbolic.export.dialects import PLACE, Eager
 from qir_symbolic.export.layout import Layout, require_formulas
 from qir_symbolic.export.text import status_lines
 from qir_symbolic.symbolic.terms import Poly
@@ -40,8 +40,24 @@ def _distinct(names: Iterable[str], taken: Iterable[str] = ()) -> dict[str, str]
     return chosen
 
 
+def _rational(node: Node) -> bool:
+    """Whether it is rational wherever its symbols are."""
+    if node.op == "compare" or (node.op == "call" and node.data in ("floor", "ceiling")):
+        return True
+    if node.op == "power":
+        exponent = node.args[1]
+        whole = exponent.op == "number" and exponent.data.denominator == 1
+        return whole and _rational(node.args[0])
+    if node.op == "call" and node.data not in ("min", "max", "mod", "abs"):
+        return False
+    return node.op not in ("constant", "sum") and all(map(_rational, node.args))
+
+
 class Bartiq(Dialect):
-    """It has no comparisons, so a condition is a step function: 1 or 0."""
+    """It has no comparisons, so a condition is a step function: 1 or 0.
+
+    Zero times a division by zero is NaN, so a formula goes through `Eager` first.
+    """
 
     constants: ClassVar[Mapping[str, str]] = {"pi": "PI", "undefined": "zoo"}
     raised = "**"
@@ -50,6 +66,8 @@ class Bartiq(Dialect):
         return _plain(name)
 
     def call_(self, node: Node) -> tuple[str, int]:
+        if node.data == "max" and not _rational(node):  # its max compares only rationals and floats
+            return f"-min({', '.join(self(-arg) for arg in node.args)})", SUM
         if node.data != "popcount":
             return super().call_(node)
         x, i = self(node.args[0], ATOM), self.local(PLACE)
@@ -76,7 +94,7 @@ class Bartiq(Dialect):
 
 def render(record: Record) -> str:
     require_formulas(record.results, record, "QREF")
-    layout, show = Layout(record), Bartiq()
+    layout, show, eager = Layout(record), Bartiq(), Eager()
     metrics, inputs = _distinct(record.results), _distinct(s.name for s in record.symbols)
     show.names = {s.atom: inputs[s.name] for s in record.symbols}
     trees = (
@@ -87,7 +105,8 @@ def render(record: Record) -> str:
 
     def resource(metric: str, formula: Poly) -> dict[str, str]:
         kind = "other" if metric == "qubits" else "additive"
-        return {"name": metrics[metric], "type": kind, "value": show(layout.builder.tree(formula))}
+        value = show(eager(layout.builder.tree(formula)))
+        return {"name": metrics[metric], "type": kind, "value": value}
 
     def routine(
         name: str, parts: dict[str, Part], more: frozenset[Any] = frozenset()
