@@ -52,7 +52,7 @@ def written(formula):
 def test_bartiq_has_a_value_just_where_we_do(name):
     backend = bartiq.sympy_backend
     parsed = backend.as_expression(written(FORMULAS[name]))
-    for x, y in itertools.product((0, 5), (-2, 0, 1, 2)):
+    for x, y in itertools.product((-1, 5), (-2, 0, 1, 2)):
         try:
             expected = float(Evaluator({N: x, K: y})(FORMULAS[name]))
         except UndefinedError:
