@@ -1,4 +1,4 @@
-"""Notations that several formats share."""
+"""Notations that several formats share, and a formula's form for readers with no lazy `if`."""
 
 from __future__ import annotations
 
@@ -170,7 +170,7 @@ class Eager:
         (n/k if k > 0 else 0)   becomes   (n/(k if k > 0 else 1) if k > 0 else 0)
 
     The value is the same wherever the formula has one. An operation that fails where its result is
-    used still fails, so that no number is made up there.
+    used still fails, unless it is in one of two tests that both fail and so excuse each other.
     """
 
     def __init__(self) -> None:
