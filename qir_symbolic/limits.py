@@ -44,9 +44,11 @@ FORMULA_NODES = 200_000
 CONTEXTS = 40
 VISIBLE_CELLS = 4_096
 BRIEFLY_INTERPRETED_STEPS = 10_000
+CALL_INTERPRETED_STEPS = 100_000
 STEPS_IN_A_LOAN = 100
 PATIENT_WORK = 20_000
 RESCUE_WORK = 10_000
+LATE_RESCUE_WORK = 200_000
 HINT_WORK = 3_000
 SECOND_TRY_SECONDS = 20.0
 ENUMERATED_POINTS = 1_000_000
@@ -105,6 +107,12 @@ def after(work: int, action: Callable[[], None]) -> Iterator[None]:
         yield
     finally:
         _alarm.reset(token)
+
+
+def again(work: int) -> None:
+    """From within an action: act once more, after so much work."""
+    if (alarm := _alarm.get()) is not None:
+        alarm.work = work
 
 
 def give_up() -> None:

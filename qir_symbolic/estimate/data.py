@@ -165,12 +165,16 @@ def _each(shapers: Iterable[Shaper], items: list[Any], step: Callable[[int], str
 
 def _sequence(layout: Layout, element: Shaper) -> Shaper:
     count, is_text = layout.count, layout.is_text
+    # A word such as "XIZ" stands for a list of an enumeration's one-letter names.
+    letters = any(len(name) == 1 for name, _ in layout.element.names) if layout.element else False
 
     def shape(value: Any) -> Any:
         made: Any
         if is_text and isinstance(value, str | bytes):
             made = value if isinstance(value, bytes) else _encoded(value)
             made = made.ljust(count or 0, b"\0") if layout.kind == "array" else made
+        elif letters and type(value) is str:
+            made = _each([element] * len(value), list(value), "[{}]".format)
         else:
             items = _items(value, "text" if is_text else "a list, as in [1, 2]")
             made = _each([element] * len(items), items, "[{}]".format)

@@ -10,7 +10,8 @@ from typing import Any, ClassVar
 
 from qir_symbolic.estimate.record import Record
 from qir_symbolic.export.breakdown import OWN, Part, call_tree
-from qir_symbolic.export.dialects import PLACE, Eager
+from qir_symbolic.export.dialects import PLACE
+from qir_symbolic.export.eager import Eager
 from qir_symbolic.export.layout import Layout, require_formulas
 from qir_symbolic.export.text import status_lines
 from qir_symbolic.symbolic.terms import Poly

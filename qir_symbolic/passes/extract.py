@@ -156,7 +156,7 @@ def _survey(
         used for name in module.defined if module.is_users(name) for used in module.mentions(name)
     )
     wanted = {name for name in mentioned if name in _FAILING or may_read(name)}
-    if not wanted:
+    if not wanted or not (program.parameters or any(map(may_read, wanted))):
         return [], []
     domain = Domain(program.parameters, [], options.values, signed=False)
     skipped = frozenset(horizon.beyond(CallGraph(module, program.undefined), wanted))

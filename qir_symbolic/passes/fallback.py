@@ -41,14 +41,18 @@ class _RescuedError(Exception):
 def _first(follow: Follow, options: Options, length: int) -> Extraction:
     """Formulas for a program that is plain to run can take long. Once they have, try running it."""
 
+    tries = [limits.LATE_RESCUE_WORK, limits.RESCUE_WORK]
+
     def rescue() -> None:
         with (
             suppress(Error, TooManyContextsError),
-            limits.after(limits.RESCUE_WORK, limits.give_up),
+            limits.after(tries.pop(), limits.give_up),
         ):
             found = follow(dataclasses.replace(options, interprets=True))
             if found.refusal is None and not found.is_vague:
                 raise _RescuedError(found)
+        if tries:
+            limits.again(limits.LATE_RESCUE_WORK)
 
     if options.interprets or options.bound:
         return follow(options)

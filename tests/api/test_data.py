@@ -147,3 +147,23 @@ def test_data_turns_a_saved_bound_into_a_count(tmp_path):
     saved = qir_symbolic.load(path)
     assert (saved.is_exact(), saved.evaluate(bits_size=4)["T"]) == (False, 4)
     assert saved.evaluate(bits=[0, 1, 1, 0])["T"] == 2
+
+
+QSHARP = """struct Term { Axes : Pauli[], Kept : Bool, Weight : Double }
+operation Main(terms : Term[], next : Int[][]) : Unit {
+  use q = Qubit();
+  for term in terms { for axis in term.Axes { if term.Kept and term.Weight > 0.5 and axis == PauliY { T(q); } } }
+  for row in next { for x in row { for _ in 1..10 * x { T(q); } } }
+}"""
+
+
+@pytest.mark.parametrize("run", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_qsharp_arrays_take_data(run):
+    terms = [["YIY", True, 1], [["PauliY"], False, 1], {"Axes": [2], "Kept": 1, "Weight": 0.75}]
+    given = {
+        "source": QSHARP,
+        "language": "q#",
+        "values": {"terms": terms, "next": [[1, 2], [], [4]]},
+    }
+    found = qir_symbolic.count(**given).results if run else qir_symbolic.extract(**given).evaluate()
+    assert found["T"] == 73

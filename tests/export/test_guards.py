@@ -7,7 +7,7 @@ import bartiq
 import pytest
 import qref
 
-from qir_symbolic.export.dialects import Eager
+from qir_symbolic.export.eager import Eager
 from qir_symbolic.export.qref import Bartiq
 from qir_symbolic.symbolic import functions as f
 from qir_symbolic.symbolic.logic import bracket, eq, ge, gt, negate
@@ -78,3 +78,10 @@ def test_from_the_source():
     compiled = bartiq.compile_routine(program).routine
     for x, y, expected in [(3, 3, 7 + 5 + 0), (2, 1, 99 + 1 + 0), (4, 3, 1 + 7 + 5 + 0)]:
         assert bartiq.evaluate(compiled, {"n": x, "k": y}).routine.resources["T"].value == expected
+
+
+def test_python_asks_a_guard_before_what_it_guards():
+    found = estimate_of(kernel("if (n > k && n / (n - k) > 1 && k % (n / (n - k) - 1) == 0) T(0);"))
+    exec(found.export("python"), scope := {})
+    points = [(3, 3), (4, 2), (9, 1), (2, 5)]
+    assert [scope["estimate"](n=n, k=k)["T"] for n, k in points] == [0, 1, 0, 0]

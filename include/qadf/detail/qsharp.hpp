@@ -160,7 +160,11 @@ Array<Item> repeated(const Item& item, Int count) {
 template <class Item>
 std::vector<Item>* written_out(std::vector<Item>& all) { return &all; }
 
-// A parameter of the entry, of which only the length is known.
+// An operand that a later one may set.
+template <class Value>
+Value copied(const Value& value) { return value; }
+
+// A parameter of the entry, of which only the length is known, unless data is given.
 template <class Item>
 Array<Item>& given(const char* name, Int count) {
   auto& all = qadf::entry::blank<Array<Item>>(name);
@@ -168,6 +172,7 @@ Array<Item>& given(const char* name, Int count) {
   qadf::entry::container<std::vector<Item>>(written_out(all), name, count);
 #else
   ::new (&all) std::vector<Item>(count);
+  qadf_given(name, &all);
 #endif
   return all;
 }

@@ -36,6 +36,7 @@ _OPERATORS = {
 }
 # These differ by type, which a generic callable leaves open.
 _OVERLOADED = {"+": "plus", "%": "remainder", "<<<": "shifted", ">>>": "shifted"}
+_WITH_OPERANDS = {"index", "binary", "call", "update", "repeated"}
 _STATEMENTS = {
     "let",
     "use",
@@ -67,6 +68,7 @@ class Lowering:
         self.locals: dict[Local, str] = {}
         self.numbers = itertools.count()
         self.onward = "continue;"  # what goes to the next trip of the innermost loop
+        self.copies = False  # within an expression that sets a variable
 
     def temporary(self) -> str:
         return f"__qs{next(self.numbers)}"
@@ -165,7 +167,8 @@ class Lowering:
         if isinstance(value, str):
             return f"{name} = {value};"
         # In place, an array that a loop builds keeps one address, and so its contents stay known.
-        if value.parts and value.parts[0].target is target.target:
+        sets = any(part.kind == "assign" for part in value.walk())
+        if value.parts and value.parts[0].target is target.target and not sets:
             if value.kind == "update":
                 return self._update(name, value)
             if value.kind == "binary" and target.type.now.kind == "array":
@@ -237,7 +240,12 @@ class Lowering:
         if node.kind in _STATEMENTS or (node.kind == "if" and len(node.parts) == 2):
             return f"({{{self.statement(node)} {self.type(node.type)}{{}};}})"
         rule = "update_copy" if node.kind == "update" else node.kind.lower()
-        return str(getattr(self, f"_{rule}")(node, *node.parts))
+        outer = self.copies
+        if node.kind in _WITH_OPERANDS and not outer:
+            self.copies = any(part.kind == "assign" for part in node.walk())
+        text = str(getattr(self, f"_{rule}")(node, *node.parts))
+        self.copies = outer
+        return text
 
     def _block(self, node: Node, *parts: Node) -> str:
         # In their order, since the last may set what the others declare.
@@ -332,7 +340,7 @@ class Lowering:
         return f"({{{setup} ::qs::Range{{{start}, {step}, {end}}};}})"
 
     def _index(self, node: Node, whole: Node, where: Node) -> str:
-        if isinstance(whole.target, Local):
+        if isinstance(whole.target, Local) and not self.copies:
             name = self.declare(whole.target)
             return f"::qs::at({name}, {self._position(where, name)})"
         held = self.temporary()
@@ -421,7 +429,8 @@ class Lowering:
 
     def _name(self, node: Node, *_: Node) -> str:
         if isinstance(node.target, Local):
-            return self.declare(node.target)
+            name = self.declare(node.target)
+            return f"::qs::copied({name})" if self.copies and node.target.mutable else name
         argument = self.shown(node, "argument")
         return self._closure(
             node.type, f"return {self.apply(node, argument, Functors())};", argument

@@ -9,6 +9,7 @@ from qir_symbolic.frontend.clang.literals import quoted
 from qir_symbolic.frontend.program import ENTRY, Parameter, Program, symbol_name
 from qir_symbolic.frontend.qsharp.checker import Checker
 from qir_symbolic.frontend.qsharp.generics import check_operators
+from qir_symbolic.frontend.qsharp.layouts import layout_of
 from qir_symbolic.frontend.qsharp.lower import FUNCTOR_PARAMETERS, NONE, Functors, Lowering
 from qir_symbolic.frontend.qsharp.names import Names
 from qir_symbolic.frontend.qsharp.parsing.syntax import Node, Routine
@@ -196,6 +197,8 @@ class Unit:
                 if of.args[0].now.kind == "Qubit":
                     return held(size)
                 program.data.append(name)
+                if layout := layout_of(of):
+                    program.layouts[name] = replace(layout, length=program.parameters[-1].name)
                 program.unsized += [name] * any(part.kind == "Qubit" for part in of.walk())
                 return f"::qs::given<{self.spelling.type(of.args[0])}>({quoted(name)}, {size})"
         raise Error(

@@ -197,7 +197,7 @@ def _defined(
     recurs = (numeric or ours) and function.name in analysis.module.mentions(function.name)
     # A small routine of ours, such as And, is met as often as a gate, and is treated as one.
     gate |= ours and numeric and not recurs and analysis.graph.holds_gates(function.name)
-    if gate or recurs or (users and not in_place):
+    if gate or recurs or (users and not in_place and not concrete.was_long(frame, function)):
         summarised = analysis.kept(Summaries).apply(frame, function, arguments, state, gate)
         if summarised is not None:
             frame.count_all(_attributed(frame, function, summarised[1]), state)

@@ -103,6 +103,11 @@ class Linker:
         used = zip(function.parameters, analysis.shape(function).slice.parameters, strict=True)
         numeric = all(parameter.type.kind != "pointer" or not live for parameter, live in used)
         recurs = function.name in analysis.module.mentions(function.name)
+        if ours and any(
+            made.op == "call" and opaque.allocates(callee(made) or "")
+            for made in function.instructions
+        ):
+            return False  # a closure, say: the passes cannot hand back what they allocate
         return numeric and (ours or recurs) and analysis.graph.holds_gates(function.name)
 
     def way(self, piece: Piece, name: str | None = None) -> tuple[Way, Any]:

@@ -34,6 +34,7 @@ from qir_symbolic.symbolic.terms import ONE, UNKNOWN, ZERO, Poly
 
 _MOST_RESTARTS = 64
 _MOST_FAILURES = 16
+_MOST_IN_PLACE = 16
 
 
 class _Interpreter:
@@ -42,6 +43,7 @@ class _Interpreter:
     def __init__(self, analysis: Analysis) -> None:
         self.analysis, self.linker = analysis, Linker(analysis, Exchange(analysis))
         self.failures: Counter[object] = Counter()
+        self.long: dict[object, int] = {}  # how often each may still be followed in place
         self.lent: set[Piece] = set()
         self._for_speed: set[Piece] = set()
         self._done: dict[tuple[object, ...], Translation] = {}
@@ -69,6 +71,7 @@ class _Interpreter:
             except FailedError as failed:
                 return machine, None, {Check(THROWS, machine.at[0], failed.args[0]): ONE}
             except (SpentError, RecursionError):
+                self.long[piece] = self.long.get(piece, _MOST_IN_PLACE)
                 self.failures[piece] += _MOST_FAILURES
                 return None
             except LongError as long:
@@ -217,10 +220,20 @@ def call(
         words = [exchange.words(value, kinds_of(parameter.type)) for value, parameter in pairs]
     except StuckError:
         return None
-    if (found := interpreter.run(frame, state, function, words, _steps(brief))) is None:
+    steps = limits.CALL_INTERPRETED_STEPS if brief else limits.INTERPRETED_STEPS
+    if (found := interpreter.run(frame, state, function, words, steps)) is None:
         return None
     machine, result, counts = found
     return None if result is None else _returned(machine, made, result), counts
+
+
+def was_long(frame: Frame, function: Function) -> bool:
+    """Whether only its length stopped a run. Its parts can be run in place, not in a summary."""
+    interpreter = _ready(frame, function, brief=False)
+    if interpreter is None or not interpreter.long.get(function):
+        return False
+    interpreter.long[function] -= 1
+    return True
 
 
 def native(

@@ -14,6 +14,7 @@ from qir_symbolic.symbolic.epsilons import epsilon_of
 from qir_symbolic.symbolic.functions import LN2, E, ceiling
 from qir_symbolic.symbolic.rewrite import bound_by, substitute
 from qir_symbolic.symbolic.terms import (
+    PARTIAL,
     ZERO,
     Atom,
     Monomial,
@@ -24,6 +25,7 @@ from qir_symbolic.symbolic.terms import (
     lift,
     magnitude,
     partition,
+    walk,
     whole,
 )
 from qir_symbolic.symbolic.writing.factoring import common_part, nearly_split, split
@@ -100,6 +102,11 @@ def _degree(monomial: Monomial) -> Number:
     return sum(power * (3 if atom.op == "power" else 1) for atom, power in monomial)
 
 
+def _risk(test: Atom) -> int:
+    """How many of its parts may be undefined. A test that guards it has fewer."""
+    return sum(1 for _ in walk([test.poly], lambda atom: bool(atom.flags & PARTIAL)))
+
+
 def _leads(atom: Atom) -> bool:
     return any(map(epsilon_of, atom.free)) and atom.op in ("symbol", "log2")
 
@@ -119,7 +126,9 @@ class Builder:
         rest, parts = p, list[Node]()
         while tests := Counter(a for m in rest.terms for a, _ in m if a.is_condition):
             # The smallest of the commonest tests goes outside: it may be what guards the others.
-            test = min(tests, key=lambda c: (-tests[c] - tests[logic.negate(c)], c.size, c))
+            test = min(
+                tests, key=lambda c: (_risk(c), -tests[c] - tests[logic.negate(c)], c.size, c)
+            )
             groups = collect(rest, lambda atom, c=test: atom in (c, logic.negate(c)))  # type: ignore[misc]
             yes, no, rest = (
                 groups.get(key, ZERO) for key in (((test, 1),), ((logic.negate(test), 1),), ())
@@ -233,7 +242,12 @@ class Builder:
     def condition(self, c: Atom) -> Node:
         if c.op in ("and", "or"):
             return Node(
-                c.op, tuple(map(self.condition, sorted(logic.parts(c), key=lambda p: (p.flags, p))))
+                c.op,
+                tuple(
+                    map(
+                        self.condition, sorted(logic.parts(c), key=lambda p: (_risk(p), p.flags, p))
+                    )
+                ),
             )
         p = c.args[0] if c.args else lift(-(c is logic.FALSE))
         left = Poly({m: k for m, k in p.terms.items() if k > 0 and m})

@@ -19,6 +19,7 @@ STATEMENTS = {
         "let a = [1, 2, 4, 8]; for x in a[-n..k - 1] { for _ in 1..x { T(q); } }",
         "let a = [1, 2, 4, 8] w/ -n..-1 <- [16, 32]; for _ in 1..a[k] { T(q); }",
         "let t = [[1], size = 4] w/ -2..-1 <- [[2, 3], []]; for _ in t[k - n] { T(q); }",
+        "mutable a = [1, 2]; for _ in 1..a[{ a = [7, n]; 0 }] + Length(a + { a += [k]; a }) { T(q); }",
         "for x in wide[-n..k] { T(x); } T(wide[-1]);",
         "for _ in 1..{ mutable m = n; if k > 1 { m += 2; m } else { m } } { T(q); }",
     ],
