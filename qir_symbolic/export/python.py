@@ -7,9 +7,11 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from qir_symbolic.estimate.record import Record
+from qir_symbolic.export.eager import Eager
 from qir_symbolic.export.layout import Layout, epsilon_range, require_formulas
 from qir_symbolic.export.text import status_lines
 from qir_symbolic.frontend.program import symbol_name
+from qir_symbolic.symbolic.terms import PARTIAL, walk
 from qir_symbolic.symbolic.writing.dialect import ATOM, PRODUCT, Dialect
 from qir_symbolic.symbolic.writing.tree import Node
 
@@ -106,6 +108,13 @@ class Python(Dialect):
         return f"sum({body} for {i} in range(int({first}), int({last}) + 1))", ATOM
 
 
+def _guarded(layout: Layout, metric: str) -> Node:
+    """A test that may be undefined can come before the test that guards it."""
+    node = layout.whole(layout.formulas[metric], every=False)
+    atoms = walk([layout.record.results[metric].formula])
+    return Eager()(node) if any(a.is_condition and a.flags & PARTIAL for a in atoms) else node
+
+
 def render(record: Record) -> str:
     require_formulas(record.results, record, "a Python function")
     layout, show = Layout(record), Python()
@@ -132,8 +141,7 @@ def render(record: Record) -> str:
         if own not in layout.partial
     ]
     results = (
-        f"    {metric!r}: _plain({show(layout.whole(node, every=False))}),"
-        for metric, node in layout.formulas.items()
+        f"    {metric!r}: _plain({show(_guarded(layout, metric))})," for metric in layout.formulas
     )
     idle = [f"{show.names[s.atom]}=None" for s in record.symbols if s.name not in needed]
     lines = (line for text in status_lines(layout) for line in text.splitlines())

@@ -10,8 +10,9 @@ from qir_symbolic.host.paths import is_under
 
 DISTRIBUTION = "/usr/include"
 _PREFIXES = ("/usr/local", "/opt/homebrew", "/opt/local")
-# Vector instructions compute the same, and the analysis does not follow them.
-MACROS = ("-DEIGEN_DONT_VECTORIZE",)
+# Vector instructions compute the same, and the analysis does not follow them. Boost before 1.81
+# uses a class that our standard library has dropped.
+MACROS = ("-DEIGEN_DONT_VECTORIZE", "-DBOOST_NO_CXX98_FUNCTION_BASE")
 
 
 def folders() -> list[str]:

@@ -8,7 +8,7 @@ from qir_symbolic.ir import names
 from qir_symbolic.ir.model import Instruction
 from qir_symbolic.passes.calls import inputs
 from qir_symbolic.passes.calls.intrinsics import allocate
-from qir_symbolic.passes.concrete import library
+from qir_symbolic.passes.concrete import library, parsers
 from qir_symbolic.passes.memory.pointers import sole_target
 from qir_symbolic.passes.memory.state import State
 from qir_symbolic.passes.shared.frame import Frame
@@ -71,7 +71,8 @@ def call(frame: Frame, made: Instruction, name: str, arguments: list[Poly], stat
         if inputs.parses(name)
         else "what a library function does"
     )
-    why = analysis.because if library.native(name, made, 0) else analysis.by_chance
+    runs = library.native(name, made, 0) or parsers.native(name, analysis.module)
+    why = analysis.because if runs else analysis.by_chance
     cause = why(what, "pass what the count depends on to the entry as a parameter")
     analysis.opaque_calls += name.startswith("_Z")
     after = inputs.follow(frame, made, name, arguments, state)

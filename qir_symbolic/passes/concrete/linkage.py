@@ -7,7 +7,7 @@ from typing import Any
 
 from qir_symbolic.frontend.program import FOR_DEPTH
 from qir_symbolic.ir.model import Function, Instruction, Operand, callee
-from qir_symbolic.passes.concrete import library
+from qir_symbolic.passes.concrete import library, parsers
 from qir_symbolic.passes.concrete.exchange import Exchange
 from qir_symbolic.passes.concrete.regions import Piece, kinds_of
 from qir_symbolic.passes.concrete.words import BLANK, Word
@@ -153,4 +153,5 @@ class Linker:
         if name == "qadf_add" and made.operands[1].kind == "global":
             return Way.COST, piece
         found = library.native(name, made, analysis.program.endless_bits)
+        found = found or parsers.native(name, analysis.module)
         return (Way.LENT, piece) if found is None else (Way.NATIVE, found)

@@ -248,6 +248,7 @@ class Machine:
             if (found := self._on_bits(piece, words)) is not None:
                 return found
             self.names["W"] += 1
+            self.memory.forget_error_number()
             anchors = Anchors(self.exchange)
             loan, places = self._loan(piece, memo, anchors, words)
             loan.times += 1

@@ -85,6 +85,16 @@ class Memory:
         self.copied: set[int] = set()  # objects whose unset bytes went elsewhere
         self.stack: list[int] = []
         self._spare: list[int] = []
+        self._errno = 0
+
+    def error_number(self) -> int:
+        self._errno = self._errno or self.allocate(4)
+        return self._errno
+
+    def forget_error_number(self) -> None:
+        """Code that the passes follow may set it."""
+        if self._errno:
+            self.paste(self._errno, 4, [], [])
 
     def object(self, pointer: Word) -> Object:
         if not is_pointer(pointer):

@@ -15,7 +15,7 @@ from typing import Any
 from qir_symbolic import limits
 from qir_symbolic.ir.flow import Loop
 from qir_symbolic.ir.model import Function, Instruction
-from qir_symbolic.passes.concrete import library, regions
+from qir_symbolic.passes.concrete import library, parsers, regions
 from qir_symbolic.passes.concrete.data import Laid
 from qir_symbolic.passes.concrete.exchange import Exchange
 from qir_symbolic.passes.concrete.lending import UnhelpfulError
@@ -241,7 +241,9 @@ def native(
 ) -> tuple[Edge | None, Tally] | None:
     """A call of the library's, if it is one that the interpreter knows and its inputs are known."""
     analysis = frame.analysis
-    work = None if analysis.module.is_users(name) else library.native(name, made, 0)
+    work = library.native(name, made, 0) or parsers.native(name, analysis.module)
+    if analysis.module.is_users(name) or name == "__errno_location":  # that lasts for one run
+        return None
     if work is None or allocates(name) or (interpreter := _ready(frame, made, True)) is None:
         return None
     machine, exchange = Machine(frame, state, interpreter, 0), interpreter.linker.exchange

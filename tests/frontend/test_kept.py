@@ -1,0 +1,55 @@
+"""The caches never change an answer."""
+
+import os
+
+import pytest
+
+from qir_symbolic.frontend import sources
+from qir_symbolic.frontend.cpp import kept
+from tests.runs import kernel
+
+SOURCE = kernel("for (int i = 0; i < TIMES * EXTRA * n; i++) T(0);", '#include "times.hpp"')
+
+
+@pytest.fixture
+def compiled(monkeypatch):
+    """Lists each compilation."""
+    done, prepare = [], sources.prepare_cpp
+    monkeypatch.setattr(sources, "prepare_cpp", lambda *given: done.append(1) or prepare(*given))
+    return done
+
+
+def test_each_change_that_bears_on_a_count_is_seen(cli, write, compiled, monkeypatch, tmp_path):
+    path, header = write(SOURCE), write("#define TIMES 2\n", "far/times.hpp")
+
+    def count(extra=1, n=1):
+        flags = "-I", header.parent, f"-DEXTRA={extra}"
+        return cli("evaluate", path, *flags, "--format", "json", n=n).values["T"]
+
+    assert (count(), count(), count(n=5), len(compiled)) == (2, 2, 10, 1)
+    before = header.stat()
+    header.write_text("#define TIMES 3\n")
+    os.utime(header, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert (count(), count(extra=2), len(compiled)) == (3, 6, 3)
+    write("#define TIMES 7\n", "times.hpp")  # it hides the other
+    assert (count(), count(), len(compiled)) == (7, 7, 4)
+    monkeypatch.setattr(kept, "toolchain_stamp", lambda: "another release")
+    assert (count(), len(compiled)) == (7, 5)
+    newest = max(kept.cache_folder().glob("*.program"), key=os.path.getmtime)
+    newest.write_bytes(newest.read_bytes().replace(b"i32 7", b"i32 9"))
+    assert (count(n=2), len(compiled)) == (14, 6)
+
+
+def test_a_header_that_is_only_asked_about_may_go(cli, write):
+    before = '#if __has_include("flag.hpp")\n#define MORE 1\n#else\n#define MORE 0\n#endif'
+    path, flag = write(kernel("T(0); if (MORE) T(0);", before)), write("", "flag.hpp")
+    assert cli("evaluate", path, "--format", "json").values["T"] == 2
+    flag.unlink()
+    assert cli("evaluate", path, "--format", "json").values["T"] == 1
+
+
+def test_an_edited_data_file_is_read_again(cli, write):
+    path = write("#include <qadf/operations.hpp>\nvoid Q_FUNC f(long a[]) { Q_COST(T, a[1]); }")
+    for number in (4, 5, 5):
+        data = write(f"[0, {number}]", "a.json")
+        assert cli("evaluate", path, "--format", "json", a=f"@{data}").values["T"] == number
