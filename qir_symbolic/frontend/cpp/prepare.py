@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from qir_symbolic.errors import Error
 from qir_symbolic.frontend.clang import child, installed, toolchain
+from qir_symbolic.frontend.clang.installed import folders as installed_folders
 from qir_symbolic.frontend.flags import libraries, unseen
 from qir_symbolic.frontend.flags.database import Command
 from qir_symbolic.frontend.flags.gather import Flags, flags_of, linked_sources
@@ -34,6 +35,7 @@ class Source:
     rewritten: dict[str, str] = field(default_factory=dict)  # by purpose
     searches_beside: bool = False  # whether every file may find headers in this one's folder
     installed: list[str] = field(default_factory=list)  # other libraries' folders, if it needs them
+    available: list[str] = field(default_factory=installed_folders)  # all such folders
     has_foreign: bool = False
     read: dict[str, str] = field(default_factory=dict)  # its own headers and ours, with their text
 
@@ -95,8 +97,8 @@ def _parse(source: Source, request: Request, scratch: Path) -> Unit:
             # differs between machines, so these are the last resorts.
             if not source.searches_beside:
                 source.searches_beside = True
-            elif not source.installed and (folders := installed.folders()):
-                source.installed, source.has_foreign = folders, True
+            elif not source.installed and source.available:
+                source.installed, source.has_foreign = source.available, True
             else:
                 raise
         else:
