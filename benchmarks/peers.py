@@ -8,8 +8,11 @@ from __future__ import annotations
 import argparse
 import json
 import math
+import shutil
 import subprocess
 import sys
+import tempfile
+import time
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -27,7 +30,7 @@ WAYS = {
 }
 CASES = [("aqft", 4096), ("qpe_aqft", 16), ("qpe_aqft", 1024)]
 TOO_SLOW = {("qpe_aqft", 1024, "PennyLane", "loops")}  # 64 times the gates of n = 16
-US = "qir-symbolic", "loops"
+US, CACHED = ("qir-symbolic", "loops"), ("qir-symbolic", "source unchanged")
 _SLOW = 3.0  # seconds of CPU time; a run that takes more is not repeated
 
 
@@ -55,19 +58,24 @@ def problem(program: str, n: int) -> tuple[dict[str, float], Job]:
     return values, Job(program, "", n, reach, bits, steps)
 
 
-def timed(program: str, n: int, peers: Sequence[str], repeats: int) -> dict[tuple[str, str], Usage]:
+def timed(
+    program: str, n: int, peers: Sequence[str], repeats: int, scratch: Path
+) -> dict[tuple[str, str], Usage]:
     values, job = problem(program, n)
     options = ["--metric=rotations,CNOT", "--format=json", *settings(values)]
-    commands = {US: ours("evaluate", EXAMPLES / f"{program}.cpp", *options)}
+    edited = Path(shutil.copytree(EXAMPLES, scratch, dirs_exist_ok=True), f"{program}.cpp")
+    commands = {US: ours("evaluate", edited, *options)}
+    commands[CACHED] = ours("evaluate", EXAMPLES / edited.name, *options)
     for peer in peers:
         for way in WAYS[peer]:
             if (program, n, peer, way) not in TOO_SLOW and (way != BLOCK or program == "aqft"):
                 script = HERE / "peer_scripts" / f"with_{peer.lower()}.py"
                 asked = json.dumps(job._replace(way=way)._asdict())
                 commands[peer, way] = [interpreter(peer), script, asked]
-    measure(commands[US])  # warms the toolchain cache
+    measure(commands[CACHED])  # warms the caches
     runs: dict[tuple[str, str], list[Usage]] = {key: [] for key in commands}
     for _ in range(repeats):
+        edited.write_text(f"{edited.read_text()}// {time.time_ns()}\n")
         for key, done in runs.items():
             if not done or done[0].cpu < _SLOW:
                 done.append(measure(commands[key]))
@@ -87,13 +95,16 @@ def main() -> None:
     options = parser.parse_args()
     rows, differences = [], []
     for program, n in CASES:
-        usages = timed(program, n, options.peers, options.repeats)
+        with tempfile.TemporaryDirectory() as scratch:
+            usages = timed(program, n, options.peers, options.repeats, Path(scratch))
         us = usages[US]
         results = json.loads(us.output)["results"]
         expected = {metric: results[metric]["value"] for metric in ("rotations", "CNOT")}
         for (tool, way), usage in usages.items():
             counts = f"{expected['rotations']:,} rotations"
-            if usage is not us:
+            if (tool, way) == CACHED:
+                counts = "agree" if json.loads(usage.output)["results"] == results else "DIFFER"
+            elif usage is not us:
                 counts = verdict(way, json.loads(usage.output), expected)
             if counts == "DIFFER":
                 differences.append(f"{program}, {tool}, {way}: {usage.output.strip()}, {expected}")

@@ -6,6 +6,7 @@ import functools
 import math
 from collections.abc import Callable, Iterable, Iterator
 
+from qir_symbolic.host.sharing import settings_lock
 from qir_symbolic.run.circuit.gates import Gate
 
 _EIGHTHS = ((), ("T",), ("S",), ("S", "T"), ("Z",), ("Z", "T"), ("Sdg",), ("Tdg",))
@@ -22,7 +23,7 @@ def _sequence(angle: float, epsilon: float) -> tuple[str, ...]:
 
     # A multiple of pi/4 needs no search, and the search is slow for an angle very near to one.
     # The precision covers any double, so that this holds for a huge angle or a tiny epsilon.
-    with mpmath.workprec(2200):
+    with settings_lock, mpmath.workprec(2200):
         eighths = int(mpmath.nint(angle / (mpmath.pi / 4)))
         if not epsilon or abs(angle - eighths * mpmath.pi / 4) / 2 <= epsilon:
             return _EIGHTHS[eighths % 8]
@@ -30,7 +31,8 @@ def _sequence(angle: float, epsilon: float) -> tuple[str, ...]:
         theta = mpmath.fmod(angle, 2 * mpmath.pi)
     # pygridsynth bounds the diamond norm, which is about twice the operator norm.
     diamond = 2 * epsilon * math.sqrt(1 - epsilon**2 / 4)
-    letters = gridsynth_gates(theta=theta, epsilon=mpmath.mpf(diamond))
+    with settings_lock, mpmath.workprec(53):  # it sets the precision, and this puts it back
+        letters = gridsynth_gates(theta=theta, epsilon=mpmath.mpf(diamond))
     # The letters are a product of matrices, and W is a phase.
     return tuple(letter for letter in reversed(letters) if letter != "W")
 
