@@ -69,3 +69,10 @@ class UsageError(Error):
 
 class LimitError(Error):
     """A stated limit was reached."""
+
+
+def internal(fault: Exception) -> Error:
+    return Error(
+        f"this is a fault in qir-symbolic ({type(fault).__name__}: {fault})",
+        remedy="please report it with the input; QIR_SYMBOLIC_TRACEBACK=1 shows where it is",
+    )

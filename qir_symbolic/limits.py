@@ -19,6 +19,7 @@ LOOP_DEPTH = 32
 CALL_DEPTH = 2_000
 SECONDS = 120.0
 SWEEP_POINTS = 1_000_000
+POINTS_IN_FLIGHT = 256
 CIRCUIT_GATES = 50_000_000
 LOGICAL_QUBITS = 10_000_000  # qdk keeps a record of each
 
@@ -65,6 +66,8 @@ CAVEAT_POINTS = 5_000
 CAVEAT_STEPS = 400_000
 SEARCH_STEPS = 20_000
 NUMBER_BITS = 1 << 22
+NUMBER_DIGITS = 4_000_000  # in a saved file; a product of the longest numbers fits
+VALUE_BITS = 1 << 16  # of a given number: one division of longer ones can outlast a time limit
 
 _deadline: ContextVar[tuple[float, float] | None] = ContextVar("deadline", default=None)
 

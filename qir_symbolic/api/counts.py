@@ -13,7 +13,7 @@ from qir_symbolic.estimate.record import ERROR
 from qir_symbolic.estimate.settings import PathLike, request_for, settings_for
 from qir_symbolic.estimate.synthesis import Synthesis
 from qir_symbolic.evaluate.points import Quantity, quantity, shown
-from qir_symbolic.saved import document
+from qir_symbolic.saved import document, encoding
 from qir_symbolic.symbolic.terms import tidy
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ class Count:
         return "\n".join(lines) + "\n"
 
     def _as_json(self) -> str:
-        return document.dumps(
+        return encoding.dumps(
             {
                 "format_version": document.FORMAT_VERSION,
                 "kind": "count",

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import dataclasses
 import importlib
+import os
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
 from qir_symbolic import limits
-from qir_symbolic.api import reruns
+from qir_symbolic.api import reruns, sweeps
 from qir_symbolic.api.goals import Choose, Ranges, Wish
 from qir_symbolic.errors import Error, UsageError
 from qir_symbolic.estimate import choices
@@ -23,23 +24,25 @@ from qir_symbolic.estimate.settings import (
     request_for,
     settings_for,
 )
-from qir_symbolic.evaluate.caveats import Caveat, caveats_at, caveats_over
+from qir_symbolic.evaluate.caveats import Caveat, caveats_at
 from qir_symbolic.evaluate.points import Quantity, evaluate_record, point_of, specialised
 from qir_symbolic.export import solution, tables, text
 from qir_symbolic.export.layout import Layout, require_formulas
 from qir_symbolic.host import files
 from qir_symbolic.host.stack import with_room
 from qir_symbolic.optimize.choice import Choice
-from qir_symbolic.saved import document, order
+from qir_symbolic.saved import document, encoding, order
 from qir_symbolic.saved import solution as saved_solution
 from qir_symbolic.saved.loading import load_saved
-from qir_symbolic.symbolic.terms import Number
 from qir_symbolic.symbolic.writing.dialect import Dialect
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     import sympy
 
     from qir_symbolic.api.machines import Machines
+    from qir_symbolic.frontend.program import Program
     from qir_symbolic.passes.pipeline import Compiled
     from qir_symbolic.saved.pickling import Packed
 
@@ -190,22 +193,17 @@ class Estimate:
             self._latest = None if early else latest
         return latest[1]._ready({n: v for n, v in given.items() if n not in chosen})
 
-    def _table(
-        self, points: Sequence[dict[str, Number]]
-    ) -> tuple[list[dict[str, Quantity]], list[tuple[Caveat, ...]], list[Record]]:
-        """The results, the caveats and the record at each point. All name the same symbols."""
-        if self._record.is_put_off:
-            ready = [(e._record, point_of(e._record, rest)) for e, rest in map(self._ready, points)]
-            found = [evaluate_record(*each) for each in ready]
-            return found, [caveats_at(*each) for each in ready], [record for record, _ in ready]
-        if points[0]:
-            from qir_symbolic.evaluate.sweeps import Sweep
-
-            rows = [list(point.values()) for point in points]
-            found = Sweep(self._record, list(points[0])).table(rows)
-        else:
-            found = [evaluate_record(self._record, {})]
-        return found, caveats_over(self._record, points), [self._record] * len(points)
+    def _with_program(self) -> tuple[Callable[..., Estimate], tuple[Any, ...]]:
+        """How another process makes this estimate. Unlike a pickle, that one can analyse again."""
+        compiled, settings = self._compiled, self._settings
+        if compiled is None or settings is None:
+            return _rebuilt, (self, None, None)
+        given = {
+            name: Path(value).absolute() if isinstance(value, os.PathLike) else value
+            for name, value in settings.values.items()
+        }
+        program = compiled.kept((), {}).program
+        return _rebuilt, (self, program, dataclasses.replace(settings, values=given))
 
     def _searchable(self, given: Mapping[str, Any]) -> tuple[Estimate, dict[str, Any]]:
         ready, rest = self._ready(given)
@@ -384,6 +382,36 @@ class Estimate:
         found = with_room(lambda: plan(record, wish.goal(record), given, built, show))
         return Machines(found, Solution)
 
+    def sweep(
+        self,
+        job: str,
+        points: Iterable[Mapping[str, Any]],
+        /,
+        *,
+        executor: Executor | None = None,
+        in_flight: int = limits.POINTS_IN_FLIGHT,
+        **shared: Any,
+    ) -> Generator[Any]:
+        """What "optimize", "physical" or "evaluate" gives at each point, lazily and in order.
+
+        A point is a dict of values and of that method's keywords; `shared` are those of all points.
+        Where the method would raise an `Error`, that error takes the answer's place.
+        `executor` is any from `concurrent.futures`, and gets at most `in_flight` points at a time.
+        """
+        method = getattr(self, choices.one_of("job", job, ("evaluate", "optimize", "physical")))
+        if type(in_flight) is not int or in_flight < 1:
+            raise UsageError("in_flight must be a whole number of at least 1")
+        if executor is not None and not callable(getattr(executor, "submit", None)):
+            raise UsageError(
+                "this executor has no `submit`", remedy="give one such as a ProcessPoolExecutor"
+            )
+        record = self._record
+        names = {*record.values, *(s.name for s in record.symbols)}
+        tasks = sweeps.tasks_for(method, points, shared, names)
+        if executor is None:
+            return (task.answer(self) for task in tasks)
+        return sweeps.on_executor(self, tasks, executor, in_flight)
+
     def report(
         self,
         values: Mapping[str, Any] | None = None,
@@ -451,7 +479,7 @@ class Estimate:
     def export(self, format: str = "text") -> str:
         """As "text", "json", "wl", "latex", "python" or "qref"."""
         if choices.one_of("format", format, choices.ESTIMATE_FORMATS) == "json":
-            return with_room(lambda: document.dumps(document.to_document(self._record)))
+            return with_room(lambda: encoding.dumps(document.to_document(self._record)))
         module = importlib.import_module(f"qir_symbolic.export.{_MODULES.get(format, format)}")
         return with_room(lambda: str(module.render(self._record)))
 
@@ -472,6 +500,14 @@ class Estimate:
             return latex.for_notebook(self._record)
         except Error:
             return None  # residual code shows as text
+
+
+def _rebuilt(plain: Estimate, program: Program | None, settings: Settings | None) -> Estimate:
+    if program is None:
+        return plain
+    from qir_symbolic.passes.pipeline import Compiled
+
+    return Estimate(plain._record, Compiled(program), settings)
 
 
 class TradeOff(list["Solution"]):
@@ -505,7 +541,7 @@ class Solution:
     @property
     def chosen(self) -> dict[str, int | float]:
         """Each chosen parameter, by name."""
-        return saved_solution.plain(self._choice.chosen)
+        return document.plain(self._choice.chosen)
 
     @property
     def integers(self) -> dict[str, int]:
@@ -552,7 +588,7 @@ class Solution:
         """As "text", "json", "csv" or "header", a C++ header that sets the epsilons."""
         renderers: dict[str, Callable[[Choice], str]] = {
             "text": solution.as_text,
-            "json": lambda choice: document.dumps(saved_solution.to_document(choice)),
+            "json": lambda choice: encoding.dumps(saved_solution.to_document(choice)),
             "csv": lambda choice: tables.as_csv([solution.row(choice)]),
             "header": solution.as_header,
         }

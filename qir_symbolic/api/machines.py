@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,16 @@ from qir_symbolic.errors import UsageError
 from qir_symbolic.estimate import choices
 from qir_symbolic.estimate.settings import PathLike
 from qir_symbolic.export import machines, solution, tables
+from qir_symbolic.export.tables import Failure
 from qir_symbolic.host import files
+from qir_symbolic.host.spool import Spool
 from qir_symbolic.host.stack import with_room
 from qir_symbolic.optimize.choice import Choice
 from qir_symbolic.physical.plan import Plan
 from qir_symbolic.physical.split import Point
-from qir_symbolic.saved import document
+from qir_symbolic.saved import encoding
 from qir_symbolic.saved import machines as saved
-from qir_symbolic.saved.solution import plain
+from qir_symbolic.saved.document import plain
 
 
 @dataclass(frozen=True)
@@ -43,22 +46,27 @@ class Machine:
     solution: Any = field(repr=False, compare=False)  # the design, as a `Solution`
 
 
-def rendered(plans: Sequence[Plan], format: str) -> str:
-    def work() -> str:
-        if choices.one_of("format", format, choices.SOLUTION_FORMATS) == "text":
-            return machines.as_text(plans)
-        if format == "json":
-            return document.dumps(saved.to_document(plans))
-        if format == "csv":
-            return tables.as_csv([row for plan in plans for row in machines.rows(plan)])
-        if len(points := [point for plan in plans for point in plan.points]) > 1:
+def rendered(found: Iterable[Plan | Failure], format: str) -> Iterator[str]:
+    """In pieces. At least one is a plan, and the plans share a record and hardware."""
+    choices.one_of("format", format, choices.SOLUTION_FORMATS)
+    found = iter(found)
+    with Spool[Failure]() as early:
+        while isinstance(first := next(found), Failure):
+            early.append(first)
+        every = chain(early, [first], found)
+        if format == "text":
+            yield from machines.text_pieces(first, every)
+        elif format == "json":
+            yield from encoding.pieces(saved.to_document(first, every))
+        elif format == "csv":
+            yield from tables.csv_lines(machines.table(first, every))
+        elif len(first.points) > 1:
             raise UsageError(
-                f"a header holds one design, and there are {len(points)}",
+                f"a header holds one design, and there are {len(first.points)}",
                 remedy="pick one, as with --minimize physical_qubits",
             )
-        return solution.as_header(points[0].choice)
-
-    return with_room(work)
+        else:
+            yield solution.as_header(first.points[0].choice)
 
 
 class Machines(list[Machine]):
@@ -84,7 +92,7 @@ class Machines(list[Machine]):
 
     def export(self, format: str = "text") -> str:
         """As "text", "json" or "csv"; or, if there is one machine, its design as a "header"."""
-        return rendered([self._plan], format)
+        return with_room(lambda: "".join(rendered([self._plan], format)))
 
     def save(self, path: PathLike, format: str | None = None) -> None:
         format = choices.format_for(Path(path), format, choices.SOLUTION_FORMATS)

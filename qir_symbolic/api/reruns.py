@@ -79,17 +79,22 @@ def require_same_labels(record: Record, found: Record) -> None:
             )
 
 
-def joined(record: Record, found: Iterable[Record]) -> Record:
-    """With labels that are true of each of the records that were made from it."""
-    others = [other for other in found if other is not record]
-    if not record.is_put_off or not others:
-        return record
-    results: dict[str, Any] = {}
-    for metric, result in record.results.items():
-        each = [other.results[metric] for other in others]
-        results[metric] = dataclasses.replace(
-            result,
-            bounds=tuple(sorted({note for one in each for note in one.bounds})),
-            expected=any(one.expected for one in each),
-        )
-    return dataclasses.replace(record, results=results)
+class Labels:
+    """A record with labels that are true of each of the records that were made from it."""
+
+    def __init__(self, record: Record) -> None:
+        self._original = self.record = record
+
+    def add(self, found: Record) -> None:
+        if found is self._original or not self._original.is_put_off:
+            return
+        seen = [found] if self.record is self._original else [found, self.record]
+        results: dict[str, Any] = {}
+        for metric, result in self._original.results.items():
+            each = [other.results[metric] for other in seen]
+            results[metric] = dataclasses.replace(
+                result,
+                bounds=tuple(sorted({note for one in each for note in one.bounds})),
+                expected=any(one.expected for one in each),
+            )
+        self.record = dataclasses.replace(self._original, results=results)

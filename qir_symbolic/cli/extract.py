@@ -8,7 +8,7 @@ from qir_symbolic import limits
 from qir_symbolic.cli import output
 from qir_symbolic.cli.inputs import Inputs
 from qir_symbolic.evaluate.points import evaluate_record
-from qir_symbolic.saved import document
+from qir_symbolic.saved import document, encoding
 
 
 def run(options: Namespace) -> None:
@@ -30,7 +30,7 @@ def run(options: Namespace) -> None:
     extras += [estimate.explain()] if options.explain else []
     extras += [estimate.breakdown()] if options.breakdown and options.format != "json" else []
     if leading and options.format == "json":
-        content = document.dumps(
+        content = encoding.dumps(
             document.to_document(estimate._record)
             | {"leading_terms": leading, "asymptotes": asymptotes}
         )

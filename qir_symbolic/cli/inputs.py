@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 import re
 import sys
 from argparse import Namespace
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,7 @@ from qir_symbolic.estimate import spans, values
 from qir_symbolic.estimate.datafiles import parse_json
 from qir_symbolic.estimate.record import Record
 from qir_symbolic.estimate.synthesis import synthesis_model
+from qir_symbolic.evaluate.grid import Grid, extremes
 from qir_symbolic.frontend.program import FOR_MACHINES, METRICS, symbol_name
 from qir_symbolic.saved import order
 from qir_symbolic.symbolic.terms import Number
@@ -45,7 +46,7 @@ def _warn_of_commas(name: str, text: str) -> None:
     )
 
 
-def numbers(name: str, text: str, fractional: bool = False) -> list[Number]:
+def numbers(name: str, text: str, fractional: bool = False) -> Sequence[Number]:
     """One value, a list, or a range with an optional step or factor."""
     if not spans.is_stepped(text):
         if re.fullmatch(r"\d{1,3}(,\d{3})+", text) and ",0" in text:
@@ -53,14 +54,14 @@ def numbers(name: str, text: str, fractional: bool = False) -> list[Number]:
                 f"the value of {name}, '{text}', could be one number or a list",
                 remedy="write large numbers without commas",
             )
-        listed = [values.number(name, word.strip()) for word in text.split(",")]
+        listed = [values.number(name, word.strip()) for word in spans.words(text)]
         if _ONE_NUMBER.fullmatch(text) or (fractional and _DECIMAL_COMMA.fullmatch(text)):
             _warn_of_commas(name, text)
         return listed
-    return list(spans.steps(name, text))
+    return spans.steps(name, text)
 
 
-def _meant(name: str, text: str) -> list[Any]:
+def _meant(name: str, text: str) -> Sequence[Any]:
     """The values of one --set. Whether a word is a number or a string, its parameter will say."""
     if text[0] == "@":
         return [Path(text[1:]).expanduser()]
@@ -84,7 +85,8 @@ class Inputs:
     def __init__(self, options: Namespace, sweeps: bool = False) -> None:
         self.options = options
         self._texts = pairs(options.set, "--set", "NAME=VALUE")
-        given = {name: _meant(name, text) for name, text in self._texts.items()}
+        with self._in_time():
+            given = {name: _meant(name, text) for name, text in self._texts.items()}
         self.axes = {name: found for name, found in given.items() if len(found) > 1}
         self.values: dict[str, Any] = {
             name: found[0] for name, found in given.items() if len(found) == 1
@@ -99,6 +101,7 @@ class Inputs:
                 f"the sweep has more than {limits.SWEEP_POINTS:,} points",
                 remedy="use a larger step",
             )
+        self.grid = Grid(self.axes)
         self.sources = [
             path
             for path in options.files
@@ -126,6 +129,12 @@ class Inputs:
                 model.formula if model.name == "custom" else model.name
             )
 
+    def _in_time(self) -> AbstractContextManager[None]:
+        """A value may be a formula, with a long sum in it."""
+        if not self.options.time_limit > 0:
+            raise UsageError("the time limit must be a positive number of seconds")
+        return limits.time_limit(self.options.time_limit)
+
     def take_solution(self, epsilons: bool = True, chosen: bool = True) -> None:
         """A saved solution's values fill in for those that --set and --choose do not name."""
         if self.solution is not None:
@@ -151,20 +160,15 @@ class Inputs:
         o = self.options
         return bool(o.choose or o.limit or o.minimize or getattr(o, "pareto", None))
 
-    def points(self) -> list[dict[str, Number]]:
-        return [
-            dict(zip(self.axes, point, strict=True))
-            for point in itertools.product(*self.axes.values())
-        ]
-
     def keywords(self) -> dict[str, Any]:
         """The options that say how to read the sources, as the API takes them."""
         o = self.options
         # A sweep that goes below 1 says so, as --set does for one value.
+        lowest = {name: extremes(axis)[0] for name, axis in self.axes.items()}
         wider = [
-            f"{name} >= {min(axis)}"
-            for name, axis in self.axes.items()
-            if min(axis) < 1 and isinstance(min(axis), int)
+            f"{name} >= {values.show(low)}"
+            for name, low in lowest.items()
+            if low < 1 and isinstance(low, int)
         ]
         # Asking for these now saves analysing the program twice.
         taken = {*self.values, *self.axes, *self._choices()}
@@ -238,7 +242,8 @@ class Inputs:
         o = self.options
         name = "max_error" if o.max_error is not None else "max_cost"
         text = getattr(o, name)
-        found = [] if text is None else numbers("the budget", text, name == "max_error")
+        with self._in_time():
+            found = [] if text is None else numbers("the budget", text, name == "max_error")
         return [{name: value} for value in found]
 
     def one_budget(self) -> dict[str, Number] | None:

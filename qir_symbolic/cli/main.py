@@ -11,8 +11,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
+from qir_symbolic.cli import streams
 from qir_symbolic.cli.options import parse
-from qir_symbolic.errors import Error, UsageError
+from qir_symbolic.errors import Error, UsageError, internal
 
 _COLOURS = {"error": 31, "note": 36, "help": 32}
 
@@ -25,16 +26,23 @@ def _complain(text: str) -> None:
             text,
         )
         text = f"\r\x1b[K{text}"
-    print(text, file=sys.stderr)
+    with suppress(OSError):  # the exit status still tells
+        print(text, file=sys.stderr)
+
+
+def _command(words: Sequence[str] | None) -> int:
+    try:
+        options = parse(words)
+        importlib.import_module(f"qir_symbolic.cli.{options.command}").run(options)
+    except SystemExit as done:
+        return int(done.code or 0)
+    return 0
 
 
 def main(words: Sequence[str] | None = None) -> int:
     try:
-        options = parse(words)
-        importlib.import_module(f"qir_symbolic.cli.{options.command}").run(options)
+        status = _command(words)
         sys.stdout.flush()
-    except SystemExit as done:
-        return int(done.code or 0)
     except Error as error:
         _complain(str(error))
         return 2 if isinstance(error, UsageError) else 1
@@ -49,22 +57,17 @@ def main(words: Sequence[str] | None = None) -> int:
     except Exception as fault:
         if os.environ.get("QIR_SYMBOLIC_TRACEBACK"):
             raise
-        _complain(
-            f"error: this is a fault in qir-symbolic ({type(fault).__name__}: {fault})\n"
-            "help: please report it with the input; QIR_SYMBOLIC_TRACEBACK=1 shows where it is"
-        )
+        _complain(str(internal(fault)))
         return 1
-    return 0
+    return status
 
 
 def run() -> NoReturn:
     # The analysis makes millions of small objects and frees few: collecting often only costs time.
     gc.set_threshold(200_000, 50, 100)
-    for stream in (sys.stdout, sys.stderr):
-        with suppress(AttributeError):
-            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    streams.prepare()
     status = main()
-    with suppress(OSError):
-        sys.stderr.flush()
-        sys.stdout.flush()
+    for stream in (sys.stderr, sys.stdout):
+        with suppress(OSError, Error):  # `main` has reported it
+            stream.flush()
     os._exit(status)  # so does taking them apart at exit

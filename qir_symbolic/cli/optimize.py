@@ -3,55 +3,85 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator
+from contextlib import closing
 from typing import Any
 
-from qir_symbolic import api, limits
+from qir_symbolic import api
 from qir_symbolic.api import reruns
 from qir_symbolic.api.goals import Wish
 from qir_symbolic.cli import output
 from qir_symbolic.cli.inputs import Inputs
-from qir_symbolic.errors import UsageError
+from qir_symbolic.cli.sweeps import Place, Tally, searched
+from qir_symbolic.errors import Error, UsageError
 from qir_symbolic.estimate.record import Record
 from qir_symbolic.export import solution, tables, text
 from qir_symbolic.export.layout import Layout
+from qir_symbolic.export.tables import Failure
+from qir_symbolic.host.spool import Spool
 from qir_symbolic.optimize.choice import Choice
-from qir_symbolic.saved import document
-from qir_symbolic.saved.solution import summary
-from qir_symbolic.symbolic.terms import Number
+from qir_symbolic.saved import document, encoding
+from qir_symbolic.saved.solution import failed_summary, summary
 
 _SAMPLE = "These points are a sample of the trade-off; --limit narrows it."
 
 
-def _solutions(
-    options: Namespace,
-    estimate: api.Estimate,
-    point: Mapping[str, Number],
-    search: Any,
-    prefix: str,
-) -> tuple[list[api.Solution], bool]:
-    """One, or those of a trade-off; and whether they are all that there are."""
-    with limits.time_limit(options.time_limit), output.progress(prefix) as show:
-        search = {**search, "progress": show}
-        if options.pareto is None:
-            return [estimate.optimize(point, **search)], True
-        found = estimate.optimize(point, pareto=options.pareto, **search)
-        return found, found.is_whole
+class _Table:
+    """The designs of a sweep or a trade-off, and what is noted of them on the way out."""
+
+    def __init__(self, options: Namespace, record: Record) -> None:
+        self.options, self.record, self.tally = options, record, Tally(options, record)
+        self.labels, self.caveats, self.is_whole = reruns.Labels(record), text.SweepCaveats(), True
+
+    def _choices(self, answers: Iterable[tuple[Place, Any]]) -> Iterator[Choice | Failure]:
+        placed = ((at, found if isinstance(found, Error) else (at, found)) for at, found in answers)
+        for row in self.tally.rows(placed):
+            if isinstance(row, Failure):
+                yield row
+                continue
+            (point, budget), found = row
+            self.is_whole &= self.options.pareto is None or found.is_whole
+            for each in [found] if self.options.pareto is None else found:
+                choice = each._choice
+                output.check_ceilings(self.options, choice.results)
+                self.labels.add(choice.record)
+                self.caveats.add({**point, **budget, **choice.chosen}, choice.caveats)
+                yield choice
+
+    def _as_json(self, choices: Iterable[Choice | Failure]) -> Iterator[str]:
+        head = document.envelope("sweep", self.record, Layout(self.record))
+        points = (failed_summary(c) if isinstance(c, Failure) else summary(c) for c in choices)
+        if self.options.pareto is None:
+            yield from encoding.pieces(head | {"points": points})
+            return
+        with Spool[dict[str, Any]]() as held:  # `whole` comes first, and is about them all
+            for point in points:
+                held.append(point)
+            more = {"pareto": self.options.pareto, "whole": self.is_whole, "points": iter(held)}
+            yield from encoding.pieces(head | more)
+
+    def pieces(self, answers: Iterable[tuple[Place, Any]]) -> Iterator[str]:
+        choices, format = self._choices(answers), self.options.format
+        row = solution.row if format == "csv" else solution.brief_row
+        rows = (
+            tables.failed_row(self.record, c) if isinstance(c, Failure) else row(c) for c in choices
+        )
+        if format != "text":
+            yield from self._as_json(choices) if format == "json" else tables.csv_lines(rows)
+            return
+        lines = tables.text_lines(rows)
+        yield f"{self.record.entry}\n\n{next(lines)}"
+        yield from lines
+        status = [_SAMPLE] * (not self.is_whole) + text.status_lines(Layout(self.labels.record))
+        yield "\n".join(["", *status, *self.caveats.lines(), ""])
 
 
-def _table(
-    options: Namespace, record: Record, choices: Sequence[Choice], places: Any, whole: bool
-) -> str:
-    if options.format == "json":
-        more = {} if options.pareto is None else {"pareto": options.pareto, "whole": whole}
-        points = {"points": list(map(summary, choices))}
-        return document.dumps(document.envelope("sweep", record, Layout(record)) | more | points)
-    if options.format == "csv":
-        return tables.as_csv(list(map(solution.row, choices)))
-    table = tables.as_text(list(map(solution.brief_row, choices)))
-    status = [_SAMPLE] * (not whole) + text.status_lines(Layout(record))
-    status += text.sweep_caveat_lines(places, [choice.caveats for choice in choices])
-    return "\n".join([record.entry, "", table, *status]) + "\n"
+def _one(options: Namespace, estimate: api.Estimate, found: api.Solution | Error) -> str:
+    if isinstance(found, Error):
+        raise found
+    output.check_ceilings(options, found.results)
+    extra = estimate.breakdown(found.values | found._choice.chosen) if options.breakdown else ""
+    return output.beside(options, found.export(options.format), extra)
 
 
 def run(options: Namespace) -> None:
@@ -59,32 +89,18 @@ def run(options: Namespace) -> None:
     budgets = inputs.budgets() or [{}] * inputs.has_goal()
     if not budgets and (inputs.solution is None or inputs.sources or options.set):
         raise UsageError("no budget is given", remedy="add --max-error X, --max-cost X or --limit")
-    many = len(budgets) * len(inputs.points()) > 1 or options.pareto is not None
+    many = len(budgets) * len(inputs.grid) > 1 or options.pareto is not None
     if many and (options.format == "header" or options.breakdown):
         raise UsageError("a header or a breakdown takes one point, not a sweep")
     inputs.take_solution(epsilons=False, chosen=bool(budgets))
     wish = Wish(**inputs.search(None), pareto=options.pareto)
     estimate = inputs.estimate(inputs.values, options.breakdown)._for(wish)
-    tasks = [(point, budget) for point in inputs.points() for budget in budgets]
-    found, places, whole = list[api.Solution](), [], True
-    for k, (point, budget) in enumerate(tasks, 1):
-        prefix = f"{k} of {len(tasks)}: " * (len(tasks) > 1)
-        more, is_whole = _solutions(options, estimate, point, inputs.search(budget), prefix)
-        found, whole = found + more, whole and is_whole
-        places += [point | budget | each._choice.chosen for each in more]
-    found = found or ([inputs.solution] if inputs.solution else [])
-    for each in found:
-        output.check_ceilings(options, each.results)
-    if many and tasks:
-        choices = [each._choice for each in found]
-        record = reruns.joined(estimate._record, (choice.record for choice in choices))
-        content = _table(options, record, choices, places, whole)
-    else:
-        extra = (
-            estimate.breakdown(found[0].values | found[0]._choice.chosen)
-            if options.breakdown
-            else ""
-        )
-        content = output.beside(options, found[0].export(options.format), extra)
-    output.emit(options, estimate)
-    output.deliver(options, content, estimate._record.sources)
+    table = _Table(options, estimate._record)
+    with closing(searched(inputs, estimate, budgets)) as answers:
+        if many and budgets:
+            pieces = table.pieces(answers)
+        else:
+            found: Any = next(answers)[1] if budgets else inputs.solution
+            pieces = iter([_one(options, estimate, found)])
+        output.stream(options, output.emitting(options, estimate, pieces), estimate._record.sources)
+    table.tally.finish()

@@ -24,6 +24,7 @@ _EXAMPLES = {
     "optimize": [
         "qpe_aqft.cpp --set n=100 --max-error 1e-2",
         "aqft.cpp --set n=64 --max-cost 1e5 -o epsilons.hpp",
+        "shor.cpp --set 'n=8..4096*2' --max-error 1e-2,1e-3 --jobs 4 -o sweep.csv",
         "rsa.cpp --set n=2048 --choose c_exp=1..9 --choose c_mul=1..9 --max-error 0.1",
     ],
     "physical": [
@@ -72,6 +73,12 @@ class _Database(argparse.Action):
 
         write_database(path)
         parser.exit()
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number of at least 1")
+    return int(text)
 
 
 def _examples(commands: Sequence[str], most: int) -> str:
@@ -216,6 +223,15 @@ def _own(parser: argparse.ArgumentParser, command: str) -> None:
             default=[],
             metavar="[METRIC=]LIMIT",
             help="exit 1 if a result is above this",
+        )
+    if command in ("optimize", "physical"):
+        add(
+            "-j",
+            "--jobs",
+            type=_positive,
+            default=1,
+            metavar="N",
+            help="share the points of a sweep among N processes, at most one for each core",
         )
     if command == "extract":
         add("--leading", metavar="NAME", help="also give the leading term as this parameter grows")

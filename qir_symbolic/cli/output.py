@@ -16,8 +16,10 @@ from qir_symbolic.estimate import values
 from qir_symbolic.evaluate.points import Quantity, shown
 from qir_symbolic.frontend.program import Request
 from qir_symbolic.host import files
+from qir_symbolic.host.spool import Spool
 
 _PATIENCE = 0.5  # seconds before progress shows
+_SLOW_ROW = 0.001  # seconds
 
 
 @contextmanager
@@ -36,6 +38,18 @@ def progress(prefix: str = "") -> Iterator[Callable[[str], None]]:
     finally:
         due = math.inf
         if written:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def status(text: str) -> Iterator[None]:
+    """The same, for a wait in which nothing can be told."""
+    if shows := sys.stderr.isatty():
+        print(f"\r\x1b[K{text}", end="", file=sys.stderr, flush=True)
+    try:
+        yield
+    finally:
+        if shows:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
 
@@ -78,30 +92,61 @@ def protect_inputs(options: Namespace, read: Iterable[str] = ()) -> None:
             raise UsageError(f"{path} is one of the inputs", remedy="write to another file")
 
 
+def _require_target(options: Namespace) -> None:
+    if options.depfile is not None and options.output is None:
+        raise UsageError("--depfile needs -o", remedy="name the file that depends on the sources")
+
+
 def write_depfile(options: Namespace, read: Iterable[str]) -> None:
     def escaped(path: Path) -> str:
         return path.absolute().as_posix().replace(" ", "\\ ").replace("#", "\\#").replace("$", "$$")
 
+    _require_target(options)
     if options.depfile is not None:
-        if options.output is None:
-            raise UsageError(
-                "--depfile needs -o", remedy="name the file that depends on the sources"
-            )
         paths = _inputs(options, read)
         files.write(
             options.depfile, f"{escaped(options.output)}: {' '.join(map(escaped, paths))}\n"
         )
 
 
+def _is_to_file(options: Namespace) -> bool:
+    return options.output is not None and str(options.output) != "-"
+
+
 def deliver(options: Namespace, content: str | bytes, read: Iterable[str] = ()) -> None:
     protect_inputs(options, read)
     write_depfile(options, read)
-    if options.output is not None and str(options.output) != "-":
+    if _is_to_file(options):
         files.write(options.output, content)
     elif isinstance(content, str):
         sys.stdout.write(content)
     else:
         sys.stdout.buffer.write(content)
+
+
+def stream(options: Namespace, pieces: Iterable[str], read: Iterable[str]) -> None:
+    """Delivers text as it is made. Under --fail-above, none goes out until all has passed."""
+    protect_inputs(options, read)
+    _require_target(options)
+    with Spool[str]() as held:
+        if options.fail_above:
+            for piece in pieces:
+                held.append(piece)
+            pieces = held
+        if _is_to_file(options):
+            with files.replacing(options.output) as file:
+                file.writelines(piece.encode(errors="surrogateescape") for piece in pieces)
+                write_depfile(options, read)
+            return
+        due = 0.0
+        for piece in pieces:
+            sys.stdout.write(piece)
+            # A slow row is seen at once, and fast ones share a write.
+            if (now := time.monotonic()) > due or options.command != "evaluate":
+                sys.stdout.flush()
+            due = now + _SLOW_ROW
+        sys.stdout.flush()
+        write_depfile(options, read)
 
 
 def beside(options: Namespace, content: str, extra: str) -> str:
@@ -118,6 +163,14 @@ def emit(options: Namespace, estimate: Estimate) -> None:
         from qir_symbolic.export.stages import stages
 
         files.write_folder(options.emit, stages(estimate._compiled, estimate._record))
+
+
+def emitting(options: Namespace, estimate: Estimate, pieces: Iterator[str]) -> Iterator[str]:
+    """--emit waits for the first answer."""
+    first = next(pieces)
+    emit(options, estimate)
+    yield first
+    yield from pieces
 
 
 def check_ceilings(options: Namespace, results: Mapping[str, Quantity]) -> None:

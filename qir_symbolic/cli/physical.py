@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import closing
 
-from qir_symbolic import limits
 from qir_symbolic.api.machines import Machines, rendered
 from qir_symbolic.cli import output
 from qir_symbolic.cli.inputs import Inputs
+from qir_symbolic.cli.sweeps import Place, Tally, searched
 from qir_symbolic.errors import Error, UsageError
+from qir_symbolic.export.tables import Failure
 from qir_symbolic.physical.estimator import require_packages
 from qir_symbolic.physical.hardware import hardware_for
-from qir_symbolic.physical.plan import PHYSICAL, require_budget, require_one_meaning
+from qir_symbolic.physical.plan import PHYSICAL, Plan, require_budget, require_one_meaning
 
 
 def _check_ceilings(options: Namespace, machines: Machines) -> None:
@@ -33,28 +36,34 @@ def _check_ceilings(options: Namespace, machines: Machines) -> None:
 
 def run(options: Namespace) -> None:
     require_packages()
-    hardware_for(options.hardware)  # a wrong file should not wait for the analysis
+    hardware = hardware_for(options.hardware)  # a wrong file should not wait for the analysis
     inputs = Inputs(options, sweeps=True)
     budgets = inputs.budgets() or [{}] * bool(options.limit)
     require_budget(bool(budgets) and options.max_cost is None)
+    if options.format == "header" and len(inputs.grid) * len(budgets) > 1:
+        raise UsageError("a header takes one point, not a sweep")
     inputs.take_solution(epsilons=False)
     estimate = inputs.estimate(inputs.values, options.breakdown)
-    tasks = [(point, budget) for point in inputs.points() for budget in budgets]
-    if options.breakdown and len(tasks) > 1:
+    if options.breakdown and len(inputs.grid) * len(budgets) > 1:
         raise UsageError("a breakdown takes one point, not a sweep")
-    found: list[Machines] = []
-    for k, (point, budget) in enumerate(tasks, 1):
-        prefix = f"{k} of {len(tasks)}: " * (len(tasks) > 1)
-        with limits.time_limit(options.time_limit), output.progress(prefix) as show:
-            more = {"hardware": options.hardware, "logical_qubits": options.logical_qubits}
-            search = inputs.search(budget) | more | {"pareto": options.pareto}
-            found.append(estimate.physical(point, progress=show, **search))
-        _check_ceilings(options, found[-1])
-    content = rendered([machines._plan for machines in found], options.format)
-    if options.breakdown:
-        first = found[0][0].solution
-        content = output.beside(
-            options, content, estimate.breakdown(first.values | first._choice.chosen)
-        )
-    output.emit(options, estimate)
-    output.deliver(options, content, estimate._record.sources)
+    tally, extra = Tally(options, estimate._record), ""
+
+    def plans(answers: Iterable[tuple[Place, Machines | Error]]) -> Iterator[Plan | Failure]:
+        nonlocal extra
+        for found in tally.rows(answers):
+            if isinstance(found, Machines):
+                _check_ceilings(options, found)
+                if options.breakdown:
+                    first = found[0].solution
+                    extra = estimate.breakdown(first.values | first._choice.chosen)
+            yield found._plan if isinstance(found, Machines) else found
+
+    def pieces(found: Iterable[Plan | Failure]) -> Iterator[str]:
+        yield from rendered(found, options.format)
+        yield output.beside(options, "", extra)
+
+    more = {"hardware": hardware, "logical_qubits": options.logical_qubits}
+    with closing(searched(inputs, estimate, budgets, **more)) as answers:
+        made = output.emitting(options, estimate, pieces(plans(answers)))
+        output.stream(options, made, estimate._record.sources)
+    tally.finish()

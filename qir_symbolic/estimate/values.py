@@ -9,29 +9,51 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
-from qir_symbolic.errors import Error, UsageError
+from qir_symbolic import limits
+from qir_symbolic.errors import Error, LimitError, UsageError
 from qir_symbolic.estimate.record import Symbol
 from qir_symbolic.frontend.program import Parameter, symbol_name
+from qir_symbolic.host import digits
 from qir_symbolic.symbolic.epsilons import ROTATION
 from qir_symbolic.symbolic.numeric.evaluate import evaluate
-from qir_symbolic.symbolic.parsing import FormulaError, parse_formula
+from qir_symbolic.symbolic.parsing import FormulaError, LongNumberError, parse_formula
 from qir_symbolic.symbolic.reals import rational
 from qir_symbolic.symbolic.terms import Number, tidy
 
 _SMALLEST_EPSILON = Fraction(1, 2**1022)
 
 
+def _too_long(name: str) -> UsageError:
+    return UsageError(
+        f"the value of {name} has more than {limits.VALUE_BITS:,} bits",
+        remedy="use a smaller value, or leave it out and read the formula",
+    )
+
+
+def _read(name: str, word: str) -> object:
+    text = {"true": "1", "false": "0"}.get(word.strip().lower(), word).strip()
+    try:
+        if text.isdecimal():
+            return digits.integer(text)
+        return evaluate(parse_formula(text, {}))
+    except LongNumberError:
+        raise _too_long(name) from None
+    except LimitError as fault:
+        limits.check_time()
+        raise UsageError(
+            f"cannot work out {name}: {fault.message}", remedy="use a smaller value"
+        ) from None
+    except (FormulaError, Error, ValueError):
+        raise UsageError(
+            f"the value of {name}, '{word}', is not a number",
+            remedy="write one such as 64, 1e-9 or 2^-40",
+        ) from None
+
+
 def number(name: str, value: object) -> Number:
     """A value as the exact number that it stands for: 1e-3 is 1/1000, and "2^-40" is allowed."""
     if isinstance(value, str):
-        try:
-            text = {"true": "1", "false": "0"}.get(value.strip().lower(), value)
-            value = int(text) if text.strip().isdecimal() else evaluate(parse_formula(text, {}))
-        except (FormulaError, Error, ValueError):
-            raise UsageError(
-                f"the value of {name}, '{value}', is not a number",
-                remedy="write one such as 64, 1e-9 or 2^-40",
-            ) from None
+        value = _read(name, value)
     if isinstance(value, os.PathLike | list):
         raise UsageError(
             f"the value of {name} is not a number",
@@ -39,7 +61,10 @@ def number(name: str, value: object) -> Number:
             "a saved estimate with formulas takes none",
         )
     if isinstance(value, numbers.Rational):
-        return tidy(Fraction(int(value.numerator), int(value.denominator)))
+        top, bottom = int(value.numerator), int(value.denominator)
+        if abs(top.bit_length() - bottom.bit_length()) >= limits.VALUE_BITS:
+            raise _too_long(name)
+        return top if bottom == 1 else tidy(Fraction(top, bottom))
     try:
         real = float(value)  # type: ignore[arg-type]
     except (TypeError, ValueError):
@@ -50,7 +75,11 @@ def number(name: str, value: object) -> Number:
 
 
 def show(value: Number) -> str:
-    return str(value) if isinstance(value, int) else repr(float(value))
+    return digits.written(value) if isinstance(value, int) else str(digits.real(value)).lower()
+
+
+def listed(values: Mapping[str, Number]) -> str:
+    return ", ".join(f"{name} = {show(value)}" for name, value in values.items())
 
 
 def unknown_name(name: str, known: Iterable[str]) -> UsageError:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
 from qir_symbolic import limits
-from qir_symbolic.errors import Location
+from qir_symbolic.errors import Location, UsageError
 from qir_symbolic.estimate.record import Record, Symbol
+from qir_symbolic.evaluate.grid import Grid, extremes
 from qir_symbolic.evaluate.points import point_of, quantity
 from qir_symbolic.host.stack import with_room
 from qir_symbolic.symbolic import hazards
@@ -75,28 +76,45 @@ def caveats_at(record: Record, point: Point) -> tuple[Caveat, ...]:
     return with_room(lambda: _caveats(search.run(record.hazards)))
 
 
-def caveats_over(
-    record: Record, points: Sequence[Mapping[str, Number]]
-) -> list[tuple[Caveat, ...]]:
-    """For each point of a sweep. Most are cleared many at a time."""
-    found: list[tuple[Caveat, ...]] = [()] * len(points)
-    pending, left = [range(len(points))] * bool(record.hazards.terms), limits.CAVEAT_POINTS
+def _is_allowed(record: Record, given: Mapping[str, Number]) -> bool:
+    try:
+        point_of(record, given)
+    except UsageError:
+        return False
+    return True
+
+
+def _suspects(record: Record, axes: Mapping[str, Sequence[Number]]) -> Collection[Site]:
+    """The hazards that may fire for some of these values. One that is not allowed has no answer."""
+    ends = {}
+    for name, values in axes.items():
+        ends[name] = extremes(values)
+        if not all(_is_allowed(record, {name: end}) for end in ends[name]):
+            if not (allowed := [x for x in values if _is_allowed(record, {name: x})]):
+                return ()
+            ends[name] = extremes(allowed)
+    low, high = (point_of(record, {name: pair[k] for name, pair in ends.items()}) for k in (0, 1))
+    search = Search({}, spread={s.atom: (low[s], high[s]) for s in low})
+    return with_room(lambda: search.suspects(record.hazards))
+
+
+def caveats_over(record: Record, grid: Grid) -> list[tuple[range, tuple[Caveat, ...]]]:
+    """For runs of points, which cover the grid in order. Most are cleared many at a time."""
+    if not record.hazards.terms:
+        return [(range(len(grid)), ())]
+    found: list[tuple[range, tuple[Caveat, ...]]] = []
+    pending, left = [range(len(grid))], limits.CAVEAT_POINTS
     while pending:
-        span, left = pending.pop(), left - 1
+        span, left = pending.pop(), 0 if limits.is_late() else left - 1
         if len(span) == 1 and left > 0:
-            found[span[0]] = caveats_at(record, point_of(record, points[span[0]]))
-            continue
-        columns = {name: [points[k][name] for k in span] for name in points[0]}
-        low, high = (
-            point_of(record, {name: end(column) for name, column in columns.items()})
-            for end in (min, max)
-        )
-        search = Search({}, spread={s.atom: (low[s], high[s]) for s in low})
-        suspects = with_room(lambda search=search: search.suspects(record.hazards))  # type: ignore[misc]
-        if suspects and left > 0:
+            allowed = _is_allowed(record, point := grid[span[0]])
+            found.append((span, caveats_at(record, point_of(record, point)) if allowed else ()))
+        elif not (suspects := _suspects(record, grid.within(span))):
+            found.append((span, ()))
+        elif left > 0:
             pending += [span[len(span) // 2 :], span[: len(span) // 2]]
-        elif suspects:
+        else:
             at = min(suspects, key=lambda site: site.number).at
             doubt = Caveat(str(at), "a run may differ here; the sweep has too many points to check")
-            found[span.start : span.stop] = [(doubt,)] * len(span)
+            found.append((span, (doubt,)))
     return found

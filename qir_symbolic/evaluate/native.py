@@ -106,7 +106,8 @@ class Batch:
         signature = ctypes.CFUNCTYPE(None, ctypes.c_int64, *[ctypes.c_void_p] * 3)
         self.run = signature(self._engine.get_function_address("batch"))
 
-    def __call__(self, rows: Floats) -> Floats:
+    def compiled(self, rows: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+        """The results in doubles, and which rows those do not settle."""
         rows = np.ascontiguousarray(rows, dtype=np.float64)
         results, doubts = (
             np.empty((len(rows), len(self.formulas))),
@@ -114,16 +115,20 @@ class Batch:
         )
         if self.run is not None:
             self.run(len(rows), rows.ctypes.data, results.ctypes.data, doubts.ctypes.data)
-            if not self.checked:
-                return results
+        return results, doubts
+
+    def __call__(self, rows: Floats) -> Floats:
+        results, doubts = self.compiled(rows)
+        if self.run is not None and not self.checked:
+            return results
         done: dict[bytes, list[float]] = {}
         for i in np.flatnonzero(doubts):
             if (key := rows[i].tobytes()) not in done:
-                done[key] = self._exactly(rows[i])
+                done[key] = self.exactly(rows[i])
             results[i] = done[key]
         return results
 
-    def _exactly(self, row: Floats) -> list[float]:
+    def exactly(self, row: Floats) -> list[float]:
         limits.check_time()
         point = {
             x: int(v) if x.integer else rational(float(v))

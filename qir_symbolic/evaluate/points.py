@@ -12,6 +12,7 @@ from typing import Any
 from qir_symbolic.errors import Error, UsageError
 from qir_symbolic.estimate import values
 from qir_symbolic.estimate.record import Record, Share, Symbol
+from qir_symbolic.host import digits
 from qir_symbolic.host.stack import with_room
 from qir_symbolic.symbolic.logic import FALSE, TRUE, bracket
 from qir_symbolic.symbolic.numeric.constants import fold
@@ -47,7 +48,7 @@ def quantity(value: Any) -> Quantity:
 
 def shown(value: Quantity) -> str:
     if isinstance(value, int):
-        return f"{value}" if abs(value) < 10**40 else f"{Decimal(value):.15e}"
+        return f"{value}" if abs(value) < 10**40 else f"{digits.decimal(value):.15e}"
     return f"{value:.12g}" if isinstance(value, Decimal) or math.isfinite(value) else str(value)
 
 

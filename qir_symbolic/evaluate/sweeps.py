@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from qir_symbolic.errors import UsageError
+from qir_symbolic.errors import Error, UsageError
 from qir_symbolic.estimate import values
 from qir_symbolic.estimate.record import Record, Symbol
+from qir_symbolic.evaluate.failures import attempt
+from qir_symbolic.evaluate.grid import Grid, extremes
 from qir_symbolic.evaluate.native import Batch, Floats
 from qir_symbolic.evaluate.points import Quantity, evaluate_record, point_of, specialised
 from qir_symbolic.host.stack import with_room
@@ -18,6 +22,8 @@ from qir_symbolic.symbolic.rewrite import Substitution
 from qir_symbolic.symbolic.terms import Number, is_integer, magnitude, symbol
 
 _EXACT = 2**53
+_BLOCK = 512  # points for one call of compiled code, which Ctrl-C cannot interrupt
+Answer = dict[str, Quantity] | Error
 
 
 class Sweep:
@@ -45,6 +51,7 @@ class Sweep:
         formulas = [unsigned(result.formula) for result in record.results.values()]
         self.checks = Batch(checks, atoms) if checks else None
         self.batch = Batch(formulas, atoms)
+        self._whole = {m: is_integer(result.formula) for m, result in record.results.items()}
 
     def _exactly(self, row: Sequence[object]) -> dict[str, Quantity]:
         given = {
@@ -52,14 +59,19 @@ class Sweep:
         }
         return evaluate_record(self.record, point_of(self.record, given))
 
-    def arrays(self, columns: Sequence[Floats]) -> Floats:
-        """One row for each point. A point outside the domain raises what `evaluate` would."""
+    def _rows(self, columns: Sequence[Floats]) -> tuple[Floats, Any]:
+        """The inputs of the compiled code, and which rows have values that their symbols allow."""
         rows = np.empty((len(columns[0]), len(self.inputs)))
         valid, k = np.ones(len(rows), dtype=bool), 0
         for symbols, column in zip(self.columns, columns, strict=True):
             for s in symbols:
                 rows[:, k], k = column, k + 1
                 valid &= _allowed(s, column)
+        return rows, valid
+
+    def arrays(self, columns: Sequence[Floats]) -> Floats:
+        """One row for each point. A point outside the domain raises what `evaluate` would."""
+        rows, valid = self._rows(columns)
         if valid.all() and self.checks is not None:
             valid &= (self.checks(rows) == 1).all(axis=1)
         results = (
@@ -73,21 +85,41 @@ class Sweep:
             raise UsageError("the values are out of range")
         return results
 
-    def table(self, points: Sequence[Sequence[Number]]) -> list[dict[str, Quantity]]:
-        """Like `arrays`, but counts stay whole numbers however large they are."""
-        whole = [is_integer(result.formula) for result in self.record.results.values()]
-        if any(magnitude(value) > _EXACT for point in points for value in point):
-            return list(map(self._exactly, points))
-        found = self.arrays(list(np.array(points, dtype=float).T)).tolist()
-        return [
-            {m: int(v) if w else v for m, v, w in zip(self.record.results, row, whole, strict=True)}
-            if all(
-                abs(v) < (_EXACT / 1e4 if w else 1e300) and (not w or v.is_integer())
-                for v, w in zip(row, whole, strict=True)
-            )
-            else self._exactly(point)
-            for point, row in zip(points, found, strict=True)
-        ]
+    def _counted(self, row: Sequence[float]) -> dict[str, Quantity] | None:
+        """None if doubles cannot hold these results."""
+        found: dict[str, Quantity] = {}
+        for (metric, whole), v in zip(self._whole.items(), row, strict=True):
+            if not (abs(v) < _EXACT / 1e4 and v.is_integer() if whole else abs(v) < 1e300):
+                return None
+            found[metric] = int(v) if whole else v
+        return found
+
+    def _slowly(self, point: Sequence[Number], row: Floats | None) -> dict[str, Quantity]:
+        """`row` is given if the point is in the domain, but doubles could not settle it."""
+        found = None if row is None else with_room(lambda: self.batch.exactly(row))
+        return (found and self._counted(found)) or self._exactly(point)
+
+    def _block(self, points: Sequence[Sequence[Number]], seconds: float) -> Iterator[Answer]:
+        rows, valid = self._rows(list(np.array(points, dtype=float).T))
+        if (checks := self.checks) is not None:
+            holds = attempt(lambda: checks(rows[valid]), seconds)
+            valid[valid] = False if isinstance(holds, Error) else (holds == 1).all(axis=1)
+        results, doubts = self.batch.compiled(rows[valid])
+        settled = zip(results.tolist(), doubts.tolist(), strict=True)
+        for k, (point, is_valid) in enumerate(zip(points, valid.tolist(), strict=True)):
+            result, doubt = next(settled) if is_valid else ([], True)
+            found = None if doubt else self._counted(result)
+            row = rows[k] if is_valid and doubt else None
+            yield found or attempt(partial(self._slowly, point, row), seconds)
+
+    def table(self, grid: Grid, seconds: float) -> Iterator[tuple[dict[str, Number], Answer]]:
+        """Like `arrays`, but counts stay whole however large they are, and a point fails alone."""
+        wide = any(magnitude(x) > _EXACT for axis in grid.axes.values() for x in extremes(axis))
+        remaining = iter(grid)
+        while points := list(islice(remaining, _BLOCK)):
+            rows = [list(point.values()) for point in points]
+            exact = (attempt(partial(self._exactly, row), seconds) for row in rows)
+            yield from zip(points, exact if wide else self._block(rows, seconds), strict=True)
 
 
 def _is_epsilon(record: Record, name: str) -> bool:

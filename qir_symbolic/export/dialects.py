@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import ClassVar
 
-from qir_symbolic.symbolic.terms import fresh
+from qir_symbolic.host import digits
+from qir_symbolic.symbolic.terms import Number, fresh
 from qir_symbolic.symbolic.writing.dialect import ATOM, SUM, Dialect
 from qir_symbolic.symbolic.writing.tree import Node
 
@@ -24,6 +25,9 @@ class Sympy(Dialect):
     }
     constants: ClassVar[Mapping[str, str]] = {"undefined": "nan"}
     raised = "**"
+
+    def numeral(self, x: Number) -> str:
+        return digits.literal(x)
 
     def call_(self, node: Node) -> tuple[str, int]:
         if node.data == "popcount":  # sympy has none, so it is Legendre's sum

@@ -113,7 +113,8 @@ class Latex(Dialect):
 
     def number_(self, node: Node) -> tuple[str, int]:
         x = abs(node.data)
-        text = str(x) if x.denominator == 1 else rf"\tfrac{{{x.numerator}}}{{{x.denominator}}}"
+        top, bottom = self.numeral(x.numerator), self.numeral(x.denominator)
+        text = top if x.denominator == 1 else rf"\tfrac{{{top}}}{{{bottom}}}"
         return (
             (f"-{text}", SUM) if node.negative else (text, ATOM if x.denominator == 1 else PRODUCT)
         )

@@ -9,6 +9,7 @@ from functools import cached_property
 from qir_symbolic.errors import Error
 from qir_symbolic.estimate.record import Assumption, Record, Result, Symbol
 from qir_symbolic.estimate.values import show
+from qir_symbolic.host import digits
 from qir_symbolic.symbolic import logic
 from qir_symbolic.symbolic.terms import PARTIAL, Atom
 from qir_symbolic.symbolic.writing.dialect import Dialect
@@ -77,7 +78,9 @@ class Layout:
 
 
 def epsilon_range(epsilon: Symbol, name: str, at_most: str = "<=") -> str:
-    return f"0 < {name} " + (f"{at_most} {epsilon.most}" if epsilon.most > 1 else "< 1")
+    return f"0 < {name} " + (
+        f"{at_most} {digits.written(epsilon.most)}" if epsilon.most > 1 else "< 1"
+    )
 
 
 def require_formulas(results: Mapping[str, Result], record: Record, wanted: str) -> None:

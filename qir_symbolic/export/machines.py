@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import ROUND_CEILING
 
-from qir_symbolic.estimate.values import show
+from qir_symbolic.estimate.values import listed, show
+from qir_symbolic.evaluate.caveats import Caveat
 from qir_symbolic.export import tables
 from qir_symbolic.export.layout import Layout
-from qir_symbolic.export.tables import Column, Row, rounded
+from qir_symbolic.export.tables import Column, Failure, Row, rounded
 from qir_symbolic.export.text import caveat_lines, status_lines, wrapped
+from qir_symbolic.host.stack import with_room
 from qir_symbolic.physical.estimator import Machine
 from qir_symbolic.physical.plan import Plan
 from qir_symbolic.physical.split import Point
@@ -49,7 +51,7 @@ def basis(plan: Plan) -> str:
 
 def task(plan: Plan) -> str:
     goal, choice = plan.goal, plan.points[0].choice
-    at = ", ".join(f"{name} = {show(value)}" for name, value in choice.parameters.items())
+    at = listed(choice.parameters)
     held = " and ".join(filter(None, (goal.budget_text, *goal.limits)))
     aim = f"least {goal.minimize}" if goal.minimize else "machines"
     aim += f" against {goal.second}" * bool(goal.second)
@@ -136,10 +138,20 @@ def _tables(plan: Plan) -> list[str]:
     ]
 
 
-def as_text(plans: Sequence[Plan]) -> str:
-    """The plans of a sweep share a record and hardware."""
-    caveats = dict.fromkeys(c for plan in plans for p in plan.points for c in p.choice.caveats)
-    main = next((plan for plan in plans if plan.gains[0] is not None), plans[0])
-    status = notes(main) + status_lines(Layout(main.record)) + caveat_lines(caveats)
-    blocks = [block for plan in plans for block in _tables(plan)]
-    return "\n\n".join([*blocks, "\n".join(status)]) + "\n"
+def table(first: Plan, found: Iterable[Plan | Failure]) -> Iterator[Row]:
+    for each in found:
+        yield from rows(each) if isinstance(each, Plan) else [tables.failed_row(first.record, each)]
+
+
+def text_pieces(first: Plan, found: Iterable[Plan | Failure]) -> Iterator[str]:
+    main, caveats = first, dict[Caveat, None]()
+    for each in found:
+        if isinstance(each, Failure):
+            at = listed({**each.given, **each.budget})
+            yield f"{first.record.entry}: at {at}, failed: {each.reason}\n\n"
+            continue
+        main = each if main.gains[0] is None and each.gains[0] is not None else main
+        caveats |= dict.fromkeys(c for point in each.points for c in point.choice.caveats)
+        yield "".join(f"{block}\n\n" for block in _tables(each))
+    status = with_room(lambda: status_lines(Layout(main.record)))
+    yield "\n".join([*notes(main), *status, *caveat_lines(caveats), ""])

@@ -11,7 +11,8 @@ from qir_symbolic.export.eager import Eager
 from qir_symbolic.export.layout import Layout, epsilon_range, require_formulas
 from qir_symbolic.export.text import status_lines
 from qir_symbolic.frontend.program import symbol_name
-from qir_symbolic.symbolic.terms import PARTIAL, walk
+from qir_symbolic.host import digits
+from qir_symbolic.symbolic.terms import PARTIAL, Number, walk
 from qir_symbolic.symbolic.writing.dialect import ATOM, PRODUCT, Dialect
 from qir_symbolic.symbolic.writing.tree import Node
 
@@ -66,12 +67,14 @@ class Python(Dialect):
     def spell(self, name: str) -> str:
         return symbol_name(name, _OURS)
 
+    def numeral(self, x: Number) -> str:
+        return digits.literal(x)
+
     def number_(self, node: Node) -> tuple[str, int]:
         x = node.data
-        whole = x.denominator == 1
-        return (
-            super().number_(node) if whole else (f"Fraction({x.numerator}, {x.denominator})", ATOM)
-        )
+        if x.denominator == 1:
+            return super().number_(node)
+        return f"Fraction({self.numeral(x.numerator)}, {self.numeral(x.denominator)})", ATOM
 
     def multiply_(self, node: Node) -> tuple[str, int]:
         above, below = self.fraction(node)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 from qir_symbolic.estimate.record import ERROR
-from qir_symbolic.estimate.values import show
+from qir_symbolic.estimate.values import listed, show
 from qir_symbolic.evaluate.points import Quantity
 from qir_symbolic.export import header
 from qir_symbolic.export.layout import Layout
@@ -45,7 +45,7 @@ def _verdict(choice: Choice) -> str:
 
 def task(choice: Choice) -> str:
     goal = choice.goal
-    at = ", ".join(f"{name} = {show(value)}" for name, value in choice.parameters.items())
+    at = listed(choice.parameters)
     held = " and ".join(filter(None, (goal.budget_text, *goal.limits)))
     return f"least {goal.objective}" + f" with {held}" * bool(held) + f", at {at}" * bool(at)
 
@@ -117,7 +117,7 @@ def _setting_lines(choice: Choice) -> Iterator[str]:
 
 def integer_lines(choice: Choice) -> list[str]:
     words = ", ".join(
-        f"{name} = {value}".replace(" ", "\0") for name, value in choice.integers.items()
+        f"{name} = {show(value)}".replace(" ", "\0") for name, value in choice.integers.items()
     )
     return [wrapped("so ", words).replace("\0", " ")] if words else []
 

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import csv
-import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
+from itertools import chain
 from typing import NamedTuple
 
 from qir_symbolic.estimate.record import Record
 from qir_symbolic.evaluate.caveats import Caveat
 from qir_symbolic.evaluate.points import Quantity, shown
+from qir_symbolic.host import digits
+from qir_symbolic.host.spool import Spool
+from qir_symbolic.symbolic.terms import Number
 
 # Where two columns have one name, the earlier role keeps it.
 _ROLES = ("own", "status", "metric", "epsilon", "parameter")
@@ -23,13 +26,23 @@ class Column(NamedTuple):
 
 
 Row = Mapping[Column, object]
+_CAVEATS = Column("caveats", "status")
+_FAILED = Column("failed", "status")  # no column of its own: the heading may be out by then
+
+
+class Failure(NamedTuple):
+    """A point of a sweep that has no answer."""
+
+    given: Mapping[str, Number]
+    budget: Mapping[str, Number]
+    reason: str
 
 
 def rounded(value: Quantity, way: str = ROUND_HALF_EVEN) -> str:
     """Six digits, or all of a whole number that is short enough to read."""
     if isinstance(value, int) and abs(value) < 10**15:
         return str(value)
-    brief = Context(6, way, MIN_EMIN, MAX_EMAX).create_decimal(str(value))
+    brief = Context(6, way, MIN_EMIN, MAX_EMAX).create_decimal(_in_full(value))
     return (
         f"{float(brief):g}"
         if abs(brief.adjusted()) < 300
@@ -57,7 +70,12 @@ def result_cells(record: Record, found: Mapping[str, Quantity]) -> Row:
 
 def caveat_cells(found: Sequence[Caveat]) -> Row:
     """The column is there only if some row has one."""
-    return {Column("caveats", "status"): "; ".join(map(str, found))} if found else {}
+    return {_CAVEATS: "; ".join(map(str, found))} if found else {}
+
+
+def failed_row(record: Record, failure: Failure) -> Row:
+    budget = {Column(name): value for name, value in failure.budget.items()}
+    return {**input_cells(record, failure.given), **budget, _FAILED: f"failed: {failure.reason}"}
 
 
 def _headings(columns: Sequence[Column]) -> list[str]:
@@ -67,34 +85,81 @@ def _headings(columns: Sequence[Column]) -> list[str]:
     return [c.name if keepers[c.name] == c else f"{c.name} ({c.role})" for c in columns]
 
 
-def _cells(rows: Sequence[Row], brief: bool) -> list[list[str]]:
-    def cell(value: object) -> str:
-        value = float(value) if isinstance(value, Fraction) else value
-        return (
-            ""
-            if value is None
-            else shown(value)
-            if brief and isinstance(value, int | float | Decimal)
-            else str(value)
-        )
-
-    columns = list(dict.fromkeys(column for row in rows for column in row))
-    if brief:
-        columns = [
-            c for c in columns if c.role != "status" and any(r.get(c) is not None for r in rows)
-        ]
-    return [_headings(columns), *([cell(row.get(column)) for column in columns] for row in rows)]
+def _in_full(value: object) -> str:
+    if isinstance(value, int):
+        return digits.written(value)
+    return "" if value is None else str(digits.real(value) if type(value) is Fraction else value)
 
 
-def as_csv(rows: Sequence[Row]) -> str:
-    out = io.StringIO()
-    csv.writer(out, lineterminator="\n").writerows(_cells(rows, brief=False))
-    return out.getvalue()
+def _brief(value: object) -> str:
+    value = digits.real(value) if type(value) is Fraction else value
+    return shown(value) if isinstance(value, int | float | Decimal) else _in_full(value)
 
 
-def as_text(rows: Sequence[Row]) -> str:
-    columns = list(zip(*_cells(rows, brief=True), strict=True))
-    widths = [max(map(len, column)) for column in columns]
-    return "".join(
-        "  ".join(map(str.rjust, line, widths)) + "\n" for line in zip(*columns, strict=True)
-    )
+class _Cells:
+    """Rows as text, held until the last of them has had its say on the columns."""
+
+    def __init__(self, spool: Spool[tuple[int, list[str]]], cell: Callable[[object], str]) -> None:
+        self._spool, self._cell = spool, cell
+        self._shapes: dict[tuple[Column, ...], int] = {}
+
+    def add(self, row: Row) -> list[str]:
+        cells = list(map(self._cell, row.values()))
+        self._spool.append((self._shapes.setdefault(tuple(row), len(self._shapes)), cells))
+        return cells
+
+    @property
+    def columns(self) -> list[Column]:
+        shapes = sorted(self._shapes, key=lambda shape: _FAILED in shape)
+        return list(dict.fromkeys(c for shape in shapes for c in shape if c != _FAILED))
+
+    def __iter__(self) -> Iterator[dict[Column, str]]:
+        shapes = list(self._shapes)
+        return (dict(zip(shapes[k], cells, strict=True)) for k, cells in self._spool)
+
+
+class _Echo:
+    def write(self, line: str) -> str:
+        return line
+
+
+def csv_lines(rows: Iterable[Row], has_caveats: bool | None = None) -> Iterator[str]:
+    """Given `has_caveats`, the first answer settles the columns, and no later row is held back."""
+    line, rows = csv.writer(_Echo(), lineterminator="\n").writerow, iter(rows)
+    with Spool[tuple[int, list[str]]]() as spool:
+        held = _Cells(spool, _in_full)
+        for row in rows:
+            held.add(row)
+            if has_caveats is not None and _FAILED not in row:
+                break
+        columns = list(dict.fromkeys(held.columns + [_CAVEATS] * bool(has_caveats)))
+        yield line(_headings(columns))
+        labels = [c for c in columns if c.role == "status" and c != _CAVEATS]
+        for each in chain[Row](held, rows):
+            if _FAILED in each:
+                each = {**each, **dict.fromkeys(labels, each[_FAILED])}
+            yield line([_in_full(each.get(column)) for column in columns])
+
+
+def text_lines(rows: Iterable[Row]) -> Iterator[str]:
+    with Spool[tuple[int, list[str]]]() as spool:
+        held, widest = _Cells(spool, _brief), dict[Column, int]()
+        for row in rows:
+            for column, cell in zip(row, held.add(row), strict=True):
+                if len(cell) > widest.get(column, 0):
+                    widest[column] = len(cell)
+        columns = [c for c in held.columns if c.role != "status" and c in widest]
+        headings = _headings(columns)
+        widths = [max(widest[c], len(name)) for c, name in zip(columns, headings, strict=True)]
+        yield "  ".join(map(str.rjust, headings, widths)) + "\n"
+        for cells in held:
+            line = "  ".join(map(str.rjust, [cells.get(column, "") for column in columns], widths))
+            yield f"{line.rstrip()}  {cells[_FAILED]}\n" if _FAILED in cells else f"{line}\n"
+
+
+def as_csv(rows: Iterable[Row]) -> str:
+    return "".join(csv_lines(rows))
+
+
+def as_text(rows: Iterable[Row]) -> str:
+    return "".join(text_lines(rows))

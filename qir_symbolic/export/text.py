@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 
 from qir_symbolic import limits
 from qir_symbolic.estimate import values
@@ -132,20 +133,23 @@ def caveat_lines(found: Iterable[Caveat]) -> list[str]:
     return [f"Caveat:    {caveat}" for caveat in found]
 
 
-def sweep_caveat_lines(
-    points: Sequence[Mapping[str, Number]], found: Sequence[Sequence[Caveat]]
-) -> list[str]:
+class SweepCaveats:
     """Each line of the source once, with the first point that has a caveat there."""
-    lines: dict[str, list[tuple[Mapping[str, Number], Caveat]]] = {}
-    for point, some in zip(points, found, strict=True):
-        for caveat in some:
-            lines.setdefault(caveat.at, []).append((point, caveat))
-    made = []
-    for (point, caveat), *more in lines.values():
-        where = ", ".join(f"{name} = {values.show(value)}" for name, value in point.items())
-        where += f", and at {len(more):,} more" if more else ""
-        made.append(caveat_lines([caveat])[0] + f" (at {where})" * bool(point))
-    return made
+
+    def __init__(self) -> None:
+        self._first: dict[str, tuple[Mapping[str, Number], Caveat]] = {}
+        self._counts = Counter[str]()
+
+    def add(self, point: Mapping[str, Number], found: Iterable[Caveat]) -> None:
+        for caveat in found:
+            self._first.setdefault(caveat.at, (point, caveat))
+            self._counts[caveat.at] += 1
+
+    def lines(self) -> Iterator[str]:
+        for at, (point, caveat) in self._first.items():
+            where, more = values.listed(point), self._counts[at] - 1
+            where += f", and at {more:,} more" if more else ""
+            yield caveat_lines([caveat])[0] + f" (at {where})" * bool(point)
 
 
 def detail(explanation: Explanation) -> str:

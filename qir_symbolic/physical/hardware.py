@@ -217,9 +217,9 @@ def file_of(given: object) -> Path | None:
     return Path(given) if hasattr(given, "__fspath__") else None
 
 
-def hardware_for(given: PathLike | Mapping[str, Any] | None) -> Hardware:
-    if given is None:
-        return DEFAULT
+def hardware_for(given: Hardware | PathLike | Mapping[str, Any] | None) -> Hardware:
+    if given is None or isinstance(given, Hardware):
+        return given or DEFAULT
     if isinstance(given, Mapping):
         return _from_table("custom", given, lambda _: None)
     path = file_of(given)

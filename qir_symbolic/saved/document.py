@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import json
-import re
 from collections.abc import Iterable, Mapping
-from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
 from qir_symbolic.errors import Location
@@ -27,6 +24,7 @@ from qir_symbolic.export.dialects import Sympy
 from qir_symbolic.export.layout import Layout
 from qir_symbolic.export.text import detail
 from qir_symbolic.export.wolfram import wolfram_names
+from qir_symbolic.host import digits
 from qir_symbolic.saved import graph, order, program
 from qir_symbolic.symbolic.epsilons import LARGEST_EPSILON
 from qir_symbolic.symbolic.logic import TRUE, bracket
@@ -38,15 +36,8 @@ FORMAT_VERSION = 1
 _LONGEST_TEXT = 600  # nodes; Python's parser cannot take much longer sums
 
 
-def dumps(document: Mapping[str, Any]) -> str:
-    """JSON, with numbers beyond a double's range written as numbers all the same."""
-
-    def large(value: object) -> str:
-        assert isinstance(value, Decimal)
-        return f"\0{value:e}"
-
-    text = json.dumps(document, indent=2, default=large, allow_nan=False)
-    return re.sub(r'"\\u0000([-+.\de]+)"', r"\1", text) + "\n"
+def plain(values: Mapping[str, Number]) -> dict[str, Any]:
+    return {name: digits.plain(value) for name, value in values.items()}
 
 
 def _notes(notes: tuple[Note, ...]) -> list[dict[str, Any]]:
@@ -130,7 +121,7 @@ def to_document(record: Record) -> dict[str, Any]:
                 "types": s.types,
                 "path": s.path,
                 "context": s.context,
-                **({"most": str(s.most)} if s.most > 1 else {}),
+                **({"most": digits.written(s.most)} if s.most > 1 else {}),
             }
         return entry | {"integer": s.atom.integer, "sign": s.atom.sign}
 
@@ -166,7 +157,7 @@ def to_document(record: Record) -> dict[str, Any]:
         "explanations": explanations(record),
         "breakdown": shares,
         "other_symbols": [described(s) for s in record.symbols if s not in needed],
-        "fixed": {name: str(value) for name, value in record.values.items()},
+        "fixed": {name: digits.written(value) for name, value in record.values.items()},
         "conditions": [
             {
                 "holds": "True" if a.holds is TRUE else formula(bracket(a.holds)),
@@ -196,7 +187,7 @@ def _identifier(name: object) -> str:
 
 
 def exactly(text: str) -> Number:
-    return tidy(Fraction(*map(int, text.split("/"))))
+    return tidy(digits.fraction(text))
 
 
 def _symbol(entry: Mapping[str, Any]) -> Symbol:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from fractions import Fraction
 from typing import Any
 
 from qir_symbolic.errors import Location
+from qir_symbolic.host.digits import fraction, written
 from qir_symbolic.symbolic import doubles, floats, functions, hazards, logic
 from qir_symbolic.symbolic.arrays import Slot
 from qir_symbolic.symbolic.residual import Recursion
@@ -53,7 +53,8 @@ def encode_all(formulas: Iterable[Poly], names: Mapping[Atom, str]) -> dict[str,
 
     def poly(q: Poly) -> list[Any]:
         return [
-            [str(c), *([node(atom), str(power)] for atom, power in m)] for m, c in q.terms.items()
+            [written(c), *([node(atom), written(power)] for atom, power in m)]
+            for m, c in q.terms.items()
         ]
 
     def node(atom: Atom) -> int:
@@ -113,9 +114,9 @@ def decode_all(document: Mapping[str, Any], names: Mapping[str, Poly]) -> list[P
     def poly(terms: Any) -> Poly:
         products = []
         for c, *factors in terms:
-            products.append(lift(_fraction(c)))
+            products.append(lift(fraction(c)))
             for number, power in factors:
-                products[-1] *= functions.raise_to(nodes[number], _fraction(power))
+                products[-1] *= functions.raise_to(nodes[number], fraction(power))
         return total(products)
 
     def variable(number: int) -> Atom:
@@ -156,7 +157,7 @@ def decode_all(document: Mapping[str, Any], names: Mapping[str, Poly]) -> list[P
             data = tuple(data)
         elif op == "literal":
             nodes.append(
-                doubles.literal(float(data) if data in doubles.SPECIAL else _fraction(data))
+                doubles.literal(float(data) if data in doubles.SPECIAL else fraction(data))
             )
             continue
         elif op == "table":
@@ -174,8 +175,3 @@ def decode_all(document: Mapping[str, Any], names: Mapping[str, Poly]) -> list[P
             poly(entry["body"]),
         )
     return list(map(poly, document["values"]))
-
-
-def _fraction(text: str) -> Fraction:
-    top, _, bottom = text.partition("/")
-    return Fraction(int(top), int(bottom or 1))

@@ -10,6 +10,7 @@ from pathlib import Path
 from qir_symbolic import limits
 from qir_symbolic.errors import Error, Location
 from qir_symbolic.estimate.record import Record
+from qir_symbolic.host import digits
 from qir_symbolic.host.stack import with_room
 from qir_symbolic.host.text import decode, read_bytes
 from qir_symbolic.optimize.choice import Choice
@@ -24,7 +25,7 @@ def _real(text: str) -> float | Decimal:
 
 def _read(text: str, at: Location) -> Record | Choice:
     try:
-        saved = json.loads(text, parse_float=_real)
+        saved = json.loads(text, parse_float=_real, parse_int=digits.integer)
         version = saved["format_version"]
         if isinstance(version, int) and version > document.FORMAT_VERSION:
             raise Error(

@@ -13,16 +13,18 @@ from qir_symbolic.evaluate.points import Quantity
 from qir_symbolic.export import header
 from qir_symbolic.export.layout import Layout
 from qir_symbolic.export.solution import gain
+from qir_symbolic.export.tables import Failure
+from qir_symbolic.host import digits
 from qir_symbolic.optimize.choice import Choice, End, Standing
 from qir_symbolic.optimize.goal import Goal
 from qir_symbolic.saved import document, order
-from qir_symbolic.symbolic.terms import Number
+from qir_symbolic.saved.document import plain
 
 _LATER_KEYS = ("exact_chosen", "integers", "formulas")  # early files have none of them
 
 
-def plain(values: Mapping[str, Number]) -> dict[str, int | float]:
-    return {name: x if isinstance(x, int) else float(x) for name, x in values.items()}
+def failed_summary(failure: Failure) -> dict[str, Any]:
+    return {"parameters": plain(failure.given), **plain(failure.budget), "failed": failure.reason}
 
 
 def summary(choice: Choice) -> dict[str, Any]:
@@ -36,7 +38,7 @@ def summary(choice: Choice) -> dict[str, Any]:
         else {
             "metric": goal.limited,
             "value": float(min(goal.budget, 10**308)),
-            "exactly": str(goal.budget),
+            "exactly": digits.written(goal.budget),
         },
         "limits": [
             {"limit": text, "subject": subject, "value": value, "binds": binds}
@@ -71,8 +73,10 @@ def to_document(choice: Choice) -> dict[str, Any]:
         "seed": goal.seed,
         "ranges": goal.ranges,
         "pinned": choice.pinned,
-        "exact_parameters": {name: str(value) for name, value in choice.parameters.items()},
-        "exact_chosen": {name: str(value) for name, value in choice.chosen.items()},
+        "exact_parameters": {
+            name: digits.written(value) for name, value in choice.parameters.items()
+        },
+        "exact_chosen": {name: digits.written(value) for name, value in choice.chosen.items()},
         "goal": {
             "minimize": goal.minimize,
             "limits": goal.limits,

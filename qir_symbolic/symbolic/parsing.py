@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import ast
 import functools
+import math
 import operator
+import re
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 
+from qir_symbolic import limits
+from qir_symbolic.host import digits
 from qir_symbolic.symbolic import functions as f
 from qir_symbolic.symbolic import logic, residual
 from qir_symbolic.symbolic.reals import rational
@@ -15,9 +19,10 @@ from qir_symbolic.symbolic.rewrite import as_condition
 from qir_symbolic.symbolic.terms import ZERO, Poly, index, lift
 
 _LONGEST = 1_000_000
+_LONG_INTEGER = re.compile(r"(?<![\w.])\d{600,}(?![\w.])")  # Python's parser may refuse it
 _BINARY: dict[type, Callable[[Poly, Poly], Poly]] = {
     ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: f.multiply, ast.Div: f.divide,
-    ast.Pow: f.power, ast.Mod: f.modulo, ast.FloorDiv: lambda a, b: f.floor(f.divide(a, b)),
+    ast.Mod: f.modulo, ast.FloorDiv: lambda a, b: f.floor(f.divide(a, b)),
 }  # fmt: skip
 _TESTS = {
     ast.GtE: logic.ge, ast.Gt: logic.gt, ast.LtE: logic.le, ast.Lt: logic.lt,
@@ -53,12 +58,33 @@ class FormulaError(ValueError):
         self.name = name  # the name that is not known, if that is the reason
 
 
+class LongNumberError(FormulaError):
+    def __init__(self) -> None:
+        super().__init__(f"a power in it has more than {limits.VALUE_BITS:,} bits")
+
+
+def _power(base: Poly, exponent: Poly) -> Poly:
+    """A few characters can ask for a number on which every later step takes minutes."""
+    x, k = base.number, exponent.number
+    if x is not None and x != 0 and k is not None:
+        bits = max(math.log2(abs(x.numerator)), math.log2(x.denominator))
+        # Past NUMBER_BITS it stays a power, which a saved formula may hold.
+        stays = (
+            abs(k) * (max(x.numerator.bit_length(), x.denominator.bit_length()) - 1)
+            > limits.NUMBER_BITS
+        )
+        if bits and abs(k) >= limits.VALUE_BITS / bits and not stays:
+            raise LongNumberError
+    return f.power(base, exponent)
+
+
 def parse_formula(text: str, names: Mapping[str, Poly]) -> Poly:
     """A condition comes back as its bracket. `^` is a power; `&&` and `||` are allowed."""
     if len(text) > _LONGEST:
         raise FormulaError("it is too long")
     source = text.replace("^", "**").replace("&&", " and ").replace("||", " or ").strip()
     try:
+        source = _LONG_INTEGER.sub(lambda found: hex(digits.integer(found[0])), source)
         return _value(ast.parse(source, mode="eval").body, names)
     except FormulaError:
         raise
@@ -80,6 +106,8 @@ def _value(node: ast.expr, names: Mapping[str, Poly]) -> Poly:
             return _value(node.operand, names) * (-1 if isinstance(node.op, ast.USub) else 1)
         case ast.UnaryOp(op=ast.Not()):
             return logic.bracket(logic.negate(as_condition(_value(node.operand, names))))
+        case ast.BinOp(op=ast.Pow()):
+            return _power(_value(node.left, names), _value(node.right, names))
         case ast.BinOp() if type(node.op) in _BINARY:
             return _BINARY[type(node.op)](_value(node.left, names), _value(node.right, names))
         case ast.BoolOp():

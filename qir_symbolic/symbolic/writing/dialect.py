@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import ClassVar
 
+from qir_symbolic.host import digits
 from qir_symbolic.symbolic.doubles import literal_value
 from qir_symbolic.symbolic.floats import nearest
 from qir_symbolic.symbolic.residual import Recursion
@@ -61,9 +62,12 @@ class Dialect:
     def spell(self, name: str) -> str:
         return name
 
+    def numeral(self, x: Number) -> str:
+        return digits.written(x)
+
     def number_(self, node: Node) -> tuple[str, int]:
         x = node.data
-        return str(x), SUM if x < 0 else ATOM if x.denominator == 1 else PRODUCT
+        return self.numeral(x), SUM if x < 0 else ATOM if x.denominator == 1 else PRODUCT
 
     def symbol_(self, node: Node) -> tuple[str, int]:
         return self.names.get(node.data) or self.spell(node.data.data.name), ATOM
