@@ -71,6 +71,7 @@ class Emitter:
         self.recursions: dict[Recursion, ir.Function] = {}
         # Lets the optimiser replace a rounding, given the atom, its argument and its value.
         self.rounding: Callable[[Atom, Value, Value], Value] = lambda atom, argument, value: value
+        self.terms: Callable[[Poly], Iterable[tuple[Monomial, Number]]] = lambda p: p.terms.items()
 
     def variable(self, start: Value) -> Value:
         slot = self.entry.alloca(start.type)
@@ -109,7 +110,7 @@ class Emitter:
         scale = (
             math.lcm(*(c.denominator for c in p.terms.values())) if all(map(whole, p.terms)) else 1
         )
-        terms = [self._term(monomial, c * scale) for monomial, c in p.terms.items()] or [real(0)]
+        terms = [self._term(monomial, c * scale) for monomial, c in self.terms(p)] or [real(0)]
         value = terms[0]
         for more in terms[1:]:
             value = b.fadd(value, more)

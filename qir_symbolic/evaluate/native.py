@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from qir_symbolic.symbolic.ordering import Order
 import ctypes
 import math
 from collections.abc import Sequence
@@ -29,7 +30,8 @@ class Batch:
     """Maps rows of inputs to rows of results. A result is NaN where its formula is undefined.
 
     If `checked`, a row that doubles cannot settle is done again in high precision. If `relaxed`,
-    roundings are replaced by the smooth curve that touches their cheap corners.
+    roundings are replaced by the smooth curve that touches their cheap corners. With an `order`,
+    the last bits of a result do not depend on what this process has done before.
     """
 
     def __init__(
@@ -39,13 +41,14 @@ class Batch:
         *,
         checked: bool = True,
         relaxed: bool = False,
+        order: Order | None = None,
     ) -> None:
         self.formulas, self.inputs, self.checked = formulas, inputs, checked
         self.run: Any = None
         if is_numeric(formulas) and sum(p.size for p in formulas) < _LARGEST_COMPILED:
-            self._compile(self._module(relaxed))
+            self._compile(self._module(relaxed, order))
 
-    def _module(self, relaxed: bool) -> ir.Module:
+    def _module(self, relaxed: bool, order: Order | None) -> ir.Module:
         module = ir.Module()
         array = DOUBLE.as_pointer()
         row = ir.Function(module, ir.FunctionType(BIT, [array, array]), "row")
@@ -53,6 +56,8 @@ class Batch:
         row.attributes.add("alwaysinline")
         e = Emitter(row, {}, self.checked, _MOST_TRIPS)
         e.known |= {x: e.b.load(e.b.gep(row.args[0], [LONG(i)])) for i, x in enumerate(self.inputs)}
+        if order is not None:
+            e.terms = order.terms
         if relaxed:
             e.rounding = lambda atom, x, value: _relaxed(e, atom, x, value)
         elif not self.checked:

@@ -90,11 +90,13 @@ def _labelled(record: Record, atoms: set[Atom]) -> Iterator[tuple[str, Poly]]:
             yield name, p
     show, builder = Dialect({s.atom: s.name for s in record.symbols}), Builder()
     epsilons = {s.atom for s in record.symbols if s.is_epsilon}
+    unnamed = []
     for atom in used:
         if atom.op in ("floor", "ceiling") and atom not in named and not atom.flags & OPEN:
             if declared_in(atom.args[0]) & epsilons and atom.free <= atoms:
                 if len(label := show(builder.atom(atom))) <= _LONGEST_LABEL:
-                    yield label, atom.poly
+                    unnamed.append((label, atom.poly))
+    yield from sorted(unnamed, key=lambda pair: (pair[1].size, pair[0]))
 
 
 def integers_at(record: Record, point: Mapping[Symbol, Number]) -> dict[str, int]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from qir_symbolic.symbolic.ordering import Order
 import math
 import time
 from collections.abc import Callable, Sequence
@@ -45,25 +46,27 @@ class Model:
         self.low, self.high = self.coordinates(self.ends)
         self.discrete = np.array([v.options is not None for v in variables], dtype=bool)
         self.epsilons = np.array([v.is_epsilon for v in variables], dtype=bool)
+        self.order = Order(self.formulas)
         reals = {v.atom for v in variables if v.options is None}
         self.steps = [
             a
             for a in walk(self.formulas)
             if a.op in _STEPPED and a.free & reals and a.free <= set(self.atoms)
         ]
+        self.steps.sort(key=lambda step: (step.size, self.order.key(step)))
         owners = [[x in step.free for x in self.atoms] for step in self.steps]
         self.owners = np.array(owners, dtype=bool).reshape(len(self.steps), len(variables))
         self.smooth = np.asarray(~self.owners.any(axis=0) & ~self.discrete)
         # With no margin to hide in, a point on the edge of a rounding must be settled exactly.
         self._true = Batch(
-            [*self.formulas, *(step.poly for step in self.steps)], self.atoms, checked=not reals
+            [*self.formulas, *(step.poly for step in self.steps)], self.atoms, checked=not reals, order=self.order
         )
         self.slow = self._true.run is None or any(p.flags & OPEN for p in self.formulas)
         self.deadline = math.inf
 
     @cached_property
     def _relaxed(self) -> Batch:
-        return Batch(self.formulas, self.atoms, checked=False, relaxed=True)
+        return Batch(self.formulas, self.atoms, checked=False, relaxed=True, order=self.order)
 
     def coordinates(self, values: Floats) -> Floats:
         return np.asarray(np.log2(values - self.offsets))

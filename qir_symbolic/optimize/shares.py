@@ -21,12 +21,13 @@ class Shares:
         self.model, self.error = model, error
         epsilons = {v.atom for v in model.variables if v.is_epsilon}
         groups: dict[frozenset[Atom], Poly] = {frozenset(): ZERO}
-        for monomial, c in model.formulas[error].terms.items():
+        for factors, c in model.order.terms(model.formulas[error]):
+            monomial = tuple(sorted(factors))
             owners = declared_in(term(monomial)) & epsilons
             groups[owners] = groups.get(owners, ZERO) + term(monomial, c)
         self.owners = np.array([[x in owners for x in model.atoms] for owners in groups])
         self.declared = np.asarray(self.owners.any(axis=0))
-        self._groups = Batch(list(groups.values()), model.atoms, checked=False)
+        self._groups = Batch(list(groups.values()), model.atoms, checked=False, order=model.order)
 
     def parts(self, x: Floats) -> tuple[Floats, float]:
         """The error that each variable declares, and the rest."""

@@ -26,7 +26,7 @@ def _inputs(record: Record) -> dict[Atom, _Input]:
             plain = symbol(s.name, integer=s.atom.integer)
             found[plain] = s.name, plain.integer, plain.sign, None
         found[s.atom] = s.name, s.atom.integer, s.atom.sign, epsilon_of(s.atom)
-    return found
+    return dict(sorted(found.items()))  # so that a new process numbers them in this order
 
 
 def _shown(record: Record) -> Record:

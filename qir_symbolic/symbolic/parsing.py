@@ -16,7 +16,7 @@ from qir_symbolic.symbolic import functions as f
 from qir_symbolic.symbolic import logic, residual
 from qir_symbolic.symbolic.reals import rational
 from qir_symbolic.symbolic.rewrite import as_condition
-from qir_symbolic.symbolic.terms import ZERO, Poly, index, lift
+from qir_symbolic.symbolic.terms import ZERO, Poly, index, lift, magnitude
 
 _LONGEST = 1_000_000
 _LONG_INTEGER = re.compile(r"(?<![\w.])\d{600,}(?![\w.])")  # Python's parser may refuse it
@@ -70,10 +70,10 @@ def _power(base: Poly, exponent: Poly) -> Poly:
         bits = max(math.log2(abs(x.numerator)), math.log2(x.denominator))
         # Past NUMBER_BITS it stays a power, which a saved formula may hold.
         stays = (
-            abs(k) * (max(x.numerator.bit_length(), x.denominator.bit_length()) - 1)
+            magnitude(k) * (max(x.numerator.bit_length(), x.denominator.bit_length()) - 1)
             > limits.NUMBER_BITS
         )
-        if bits and abs(k) >= limits.VALUE_BITS / bits and not stays:
+        if bits and magnitude(k) >= limits.VALUE_BITS / bits and not stays:
             raise LongNumberError
     return f.power(base, exponent)
 
