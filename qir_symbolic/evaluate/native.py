@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from qir_symbolic.symbolic.ordering import Order
 import ctypes
 import math
 from collections.abc import Sequence
@@ -17,6 +16,7 @@ from qir_symbolic import limits
 from qir_symbolic.errors import LimitError
 from qir_symbolic.evaluate.emitter import BIT, DOUBLE, LONG, Emitter, is_numeric, real
 from qir_symbolic.symbolic.numeric.evaluate import Evaluator, UndefinedError
+from qir_symbolic.symbolic.ordering import Order
 from qir_symbolic.symbolic.reals import rational
 from qir_symbolic.symbolic.terms import OPEN, Atom, Poly, whole
 from qir_symbolic.symbolic.writing.naming import unclipped

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from qir_symbolic.symbolic.ordering import Order
 import math
 import time
 from collections.abc import Callable, Sequence
@@ -15,6 +14,7 @@ from qir_symbolic import limits
 from qir_symbolic.evaluate.native import Batch, Floats
 from qir_symbolic.optimize.variables import Variable
 from qir_symbolic.symbolic import logic
+from qir_symbolic.symbolic.ordering import Order
 from qir_symbolic.symbolic.terms import OPEN, Number, Poly, walk
 
 # Every point is judged by the worse of its two neighbours at this relative distance. A program
@@ -59,7 +59,10 @@ class Model:
         self.smooth = np.asarray(~self.owners.any(axis=0) & ~self.discrete)
         # With no margin to hide in, a point on the edge of a rounding must be settled exactly.
         self._true = Batch(
-            [*self.formulas, *(step.poly for step in self.steps)], self.atoms, checked=not reals, order=self.order
+            [*self.formulas, *(step.poly for step in self.steps)],
+            self.atoms,
+            checked=not reals,
+            order=self.order,
         )
         self.slow = self._true.run is None or any(p.flags & OPEN for p in self.formulas)
         self.deadline = math.inf

@@ -6,11 +6,12 @@ order would differ in their last bits, and a search would then end at another po
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from hashlib import blake2b
 
 from qir_symbolic.host.digits import literal
-from qir_symbolic.symbolic.terms import Atom, Monomial, Number, Poly, walk
+from qir_symbolic.symbolic.rewrite import map_atoms, rebuild
+from qir_symbolic.symbolic.terms import Atom, Monomial, Number, Poly, stamp, symbol, walk
 
 _UNORDERED = ("min", "max", "and", "or")
 
@@ -47,3 +48,26 @@ class Order:
         """Each with its factors in order too."""
         found = sorted(p.terms.items(), key=lambda term: self._factors(term[0]))
         return [(tuple(sorted(m, key=lambda factor: self.key(factor[0]))), c) for m, c in found]
+
+    def renumbered(
+        self, formulas: Sequence[Poly], inputs: Sequence[Atom]
+    ) -> tuple[list[Poly], list[Atom]]:
+        """Copies over new inputs, for code that breaks its ties by serial number.
+
+        Every atom that holds a new input is new too, so their numbers follow this order.
+        """
+        copies = [
+            symbol(f"{x.data.name} {stamp()}", integer=x.integer, sign=x.sign, tag=x.data.tag)
+            for x in inputs
+        ]
+        images = {x: copy.poly for x, copy in zip(inputs, copies, strict=True)}
+
+        def copied(p: Poly) -> Poly:
+            ordered = Poly({tuple(sorted(m)): c for m, c in self.terms(p)})
+            return map_atoms(ordered, lambda atom: images.get(atom, atom.poly))
+
+        for atom in sorted(walk(formulas), key=lambda atom: (atom.size, self.key(atom))):
+            if atom.args and atom.free:
+                args = sorted(atom.args, key=self._of) if atom.op in _UNORDERED else atom.args
+                images[atom] = rebuild(atom, tuple(map(copied, args)))
+        return list(map(copied, formulas)), copies

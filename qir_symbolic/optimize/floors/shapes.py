@@ -103,10 +103,17 @@ class Shapes:
 
     @classmethod
     def of(cls, problem: Problem) -> Shapes | None:
-        model, builder = problem.model, Builder()
-        formulas = unclipped([model.formulas[k] for k in (problem.objective, *problem.limited)])
+        model = problem.model
+        if model.slow:
+            return None
+        own = [model.formulas[k] for k in (problem.objective, *problem.limited)]
+        own, copies = model.order.renumbered(own, model.atoms)
+        builder = Builder(
+            {c: Node("symbol", data=x) for c, x in zip(copies, model.atoms, strict=True)}
+        )
+        formulas = unclipped(own)
         trees = list(map(builder.tree, formulas))
-        if model.slow or not all(map(can_enclose, trees)):
+        if not all(map(can_enclose, trees)):
             return None
         values = model.values(problem.best[None])[0]
         point = Enclosure({x: (v, v) for x, v in zip(model.atoms, values, strict=True)})

@@ -112,9 +112,9 @@ def _leads(atom: Atom) -> bool:
 
 
 class Builder:
-    def __init__(self) -> None:
+    def __init__(self, known: dict[Atom, Node] | None = None) -> None:
         self._trees: dict[Poly, Node] = {}
-        self._atoms: dict[Atom, Node] = {}
+        self._atoms = dict(known or {})
 
     def tree(self, p: Poly) -> Node:
         if p not in self._trees:
