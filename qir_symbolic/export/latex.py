@@ -12,6 +12,7 @@ from qir_symbolic.estimate.record import Record
 from qir_symbolic.evaluate.points import Quantity
 from qir_symbolic.export.layout import Layout, epsilon_range, require_formulas
 from qir_symbolic.export.text import caveat_lines, status_lines
+from qir_symbolic.host import digits
 from qir_symbolic.optimize.choice import Choice
 from qir_symbolic.symbolic.terms import Atom, fresh
 from qir_symbolic.symbolic.writing.dialect import ATOM, COMPARE, LOGIC, POWER, PRODUCT, SUM, Dialect
@@ -155,7 +156,7 @@ class Latex(Dialect):
         base, exponent = node.args
         if exponent.op == "number" and exponent.negative:
             return self.multiply_(node)
-        shown = str(exponent.data) if exponent.op == "number" else self(exponent)
+        shown = self.numeral(exponent.data) if exponent.op == "number" else self(exponent)
         return f"{{{self(base, ATOM)}}}^{{{shown}}}", POWER
 
     def call_(self, node: Node) -> tuple[str, int]:
@@ -204,7 +205,7 @@ def _width(node: Node) -> float:
     inner = [_width(arg) for arg in node.args]
     if node.op in ("symbol", "number"):
         return (
-            len(str(node.data))
+            len(digits.written(node.data))
             if node.op == "number"
             else 1 + 0.75 * len(node.data.data.name.replace("epsilon_", "e"))
         )
@@ -213,7 +214,7 @@ def _width(node: Node) -> float:
     if node.op == "multiply":
         return sum(
             w + 2 * (arg.op == "add") for w, arg in zip(inner, node.args, strict=True)
-        ) + len(str(node.data.numerator))
+        ) + len(digits.written(node.data.numerator))
     return sum(inner) + {"add": 2.5 * (len(inner) - 1), "call": 5, "power": 0}.get(
         node.op, 3 * len(inner)
     )

@@ -8,6 +8,7 @@ from typing import ClassVar
 
 from qir_symbolic.estimate.record import Record
 from qir_symbolic.export.layout import Layout, epsilon_range, label
+from qir_symbolic.host import digits
 from qir_symbolic.symbolic.writing.dialect import ATOM, COMPARE, LOGIC, Dialect
 from qir_symbolic.symbolic.writing.tree import Node
 
@@ -119,7 +120,9 @@ def render(record: Record) -> str:
     ]
     comments += [f"The metric {m} has the key {key}." for m, key in keys.items() if key != m]
     comments += [f"Assuming that {line}." for line in layout.sentences()]
-    comments += [f"Made for {name} = {value}." for name, value in record.values.items()]
+    comments += [
+        f"Made for {name} = {digits.written(value)}." for name, value in record.values.items()
+    ]
     entries = {
         keys[metric]: 'Missing["NotAvailable", "residual code"]'
         if result.is_code

@@ -74,6 +74,7 @@ def exact_root(x: Number, degree: int) -> Number | None:
             return n if n in (0, 1) else None
         guess = 1 << -(-n.bit_length() // degree)
         while (better := ((degree - 1) * guess + n // guess ** (degree - 1)) // degree) < guess:
+            limits.check_time(0)
             guess = better
         return guess if guess**degree == n else None
 
@@ -158,8 +159,12 @@ def _prime_powers(x: Number) -> dict[int, int]:
     for n, step in ((x.numerator, 1), (x.denominator, -1)):
         for prime in (2, 3, 5, 7):
             while n % prime == 0:
-                n //= prime
-                found[prime] = found.get(prime, 0) + step
+                times = 1
+                while times < 4096 and n % prime ** (2 * times) == 0:  # n may be very long
+                    times *= 2
+                limits.check_time(0)
+                n //= prime**times
+                found[prime] = found.get(prime, 0) + step * times
         if n > 1:
             found[n] = step
     return found

@@ -63,8 +63,8 @@ class LongNumberError(FormulaError):
         super().__init__(f"a power in it has more than {limits.VALUE_BITS:,} bits")
 
 
-def _power(base: Poly, exponent: Poly) -> Poly:
-    """A few characters can ask for a number on which every later step takes minutes."""
+def _plain_power(base: Poly, exponent: Poly) -> Poly:
+    """In a value. A few characters can ask for a number on which every later step takes minutes."""
     x, k = base.number, exponent.number
     if x is not None and x != 0 and k is not None:
         bits = max(math.log2(abs(x.numerator)), math.log2(x.denominator))
@@ -107,7 +107,8 @@ def _value(node: ast.expr, names: Mapping[str, Poly]) -> Poly:
         case ast.UnaryOp(op=ast.Not()):
             return logic.bracket(logic.negate(as_condition(_value(node.operand, names))))
         case ast.BinOp(op=ast.Pow()):
-            return _power(_value(node.left, names), _value(node.right, names))
+            raised = f.power if names else _plain_power
+            return raised(_value(node.left, names), _value(node.right, names))
         case ast.BinOp() if type(node.op) in _BINARY:
             return _BINARY[type(node.op)](_value(node.left, names), _value(node.right, names))
         case ast.BoolOp():

@@ -82,6 +82,12 @@ class Evaluator:
             ) from None
 
     def _real(self, x: Value) -> Value:
+        if type(x) in (int, Fraction):
+            top, bottom = x.numerator, x.denominator
+            if top.bit_length() + bottom.bit_length() > _LARGE_BITS:
+                # mpmath takes quadratic time to strip the zeros at a long number's end.
+                up, down = ((n & -n).bit_length() - 1 for n in (top, bottom))
+                return self.mp.ldexp(self.mp.mpf(top >> up) / (bottom >> down), up - down)
         return self.mp.mpf(x.numerator) / x.denominator if type(x) is Fraction else self.mp.mpf(x)
 
     def _poly(self, p: Poly, scope: _Scope) -> Value:
