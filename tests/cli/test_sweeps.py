@@ -89,9 +89,11 @@ def test_a_file_is_replaced_whole_or_not_at_all(cli, saved, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["rows.csv", "rows.json", "rows.txt"])
-def test_memory_does_not_grow_with_the_rows(cli, saved, tmp_path, monkeypatch, name):
+def test_memory_does_not_grow_with_the_rows(cli, write, tmp_path, monkeypatch, name):
     monkeypatch.setattr(spool, "_BATCH", 64)
-    words = "evaluate", saved, "--metric", "T", *WORDS["evaluate"], "-o", tmp_path / name
+    saved = tmp_path / "kernel.json"
+    cli("extract", write(kernel("Q_COST(T, 3 * n);")), "-o", saved)
+    words = "evaluate", saved, "-o", tmp_path / name
     cli(*words, n="4, 5")
     peaks = []
     for last in (1100, 4100):
