@@ -6,6 +6,7 @@ import gc
 import importlib
 import os
 import re
+import signal
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
@@ -62,12 +63,31 @@ def main(words: Sequence[str] | None = None) -> int:
     return status
 
 
+def _unwind_on_signals() -> list[int]:
+    """Being told to end is like Ctrl-C, so children and temporary files go. Lists what came."""
+    received: list[int] = []
+
+    def unwind(number: int, _: object) -> None:
+        received.append(number)
+        if len(received) == 1:
+            raise KeyboardInterrupt
+
+    for name in ("SIGTERM", "SIGHUP"):
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, unwind)
+    return received
+
+
 def run() -> NoReturn:
     # The analysis makes millions of small objects and frees few: collecting often only costs time.
     gc.set_threshold(200_000, 50, 100)
     streams.prepare()
+    received = _unwind_on_signals()
     status = main()
     for stream in (sys.stderr, sys.stdout):
         with suppress(OSError, Error):  # `main` has reported it
             stream.flush()
+    for number in received[:1]:  # whoever sent it is to see that it ended us
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
     os._exit(status)  # so does taking them apart at exit
