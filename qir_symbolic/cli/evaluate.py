@@ -9,6 +9,7 @@ from typing import Any
 
 from qir_symbolic.api import reruns
 from qir_symbolic.api.tables import Values, table
+from qir_symbolic.cli import answers as kept
 from qir_symbolic.cli import output
 from qir_symbolic.cli.inputs import Inputs
 from qir_symbolic.cli.sweeps import Place, Tally
@@ -85,6 +86,7 @@ def _as_text(record: Record, found: Found, many: bool) -> Iterator[str]:
 
 
 def run(options: Namespace) -> None:
+    asked = kept.question(options)
     inputs = Inputs(options, sweeps=True)
     inputs.take_solution()
     many = bool(inputs.axes)
@@ -109,5 +111,9 @@ def run(options: Namespace) -> None:
 
     # A single point is all worked out first, so that an error leaves no output.
     pieces = chain(pieces, extras())
-    output.stream(options, pieces if many else ["".join(pieces)], record.sources)
+    whole = "" if many else "".join(pieces)
+    output.stream(options, pieces if many else [whole], record.sources)
     tally.finish()
+    stamp = estimate._compiled.program.stamp if estimate._compiled else ""
+    if whole and stamp and asked and asked == kept.question(options):
+        kept.keep(asked, stamp, whole)

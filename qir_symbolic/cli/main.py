@@ -8,6 +8,7 @@ import os
 import re
 import signal
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
@@ -31,9 +32,21 @@ def _complain(text: str) -> None:
         print(text, file=sys.stderr)
 
 
+def _recalled(options: Namespace) -> bool:
+    """Before the analysis is imported, which is most of a small program's time."""
+    from qir_symbolic.cli import answers
+
+    asked = answers.question(options)
+    if text := asked and answers.recall(options, asked):
+        sys.stdout.write(text)
+    return bool(text)
+
+
 def _command(words: Sequence[str] | None) -> int:
     try:
         options = parse(words)
+        if options.command == "evaluate" and _recalled(options):
+            return 0
         importlib.import_module(f"qir_symbolic.cli.{options.command}").run(options)
     except SystemExit as done:
         return int(done.code or 0)

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from qir_symbolic.api import Estimate
+from qir_symbolic.cli.answers import data_files
 from qir_symbolic.errors import Error, UsageError
 from qir_symbolic.estimate import values
 from qir_symbolic.evaluate.points import Quantity, shown
@@ -56,8 +57,7 @@ def status(text: str) -> Iterator[None]:
 def _inputs(options: Namespace, read: Iterable[str]) -> list[Path]:
     """Every file that the result depends on: those given, those read, and those that hold flags."""
     paths = [*options.files, *map(Path, read)]
-    texts = (word.partition("=")[2].strip() for word in options.set)
-    paths += [Path(text[1:]).expanduser() for text in texts if text.startswith("@")]
+    paths += data_files(options)
     if getattr(options, "hardware", None):
         from qir_symbolic.physical.hardware import file_of
 

@@ -139,6 +139,7 @@ class Program:
     layouts: dict[str, Layout] = field(default_factory=dict)  # those of them that can be
     unsized: list[str] = field(default_factory=list)  # parameters that may hold qubits
     opaque: list[str] = field(default_factory=list)  # parameters that may hold code
+    stamp: str = ""  # if it is cached, what changes whenever it does
     foreign: list[str] = field(default_factory=list)  # the installed headers that it includes
     files: dict[str, str] = field(default_factory=dict)  # what --emit keeps
     limited: dict[Location | None, Location] = field(default_factory=dict)  # each limit's loop

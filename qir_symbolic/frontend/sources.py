@@ -84,6 +84,14 @@ def compile_prepared(ready: Prepared, scratch: Path) -> Program:
         return to_ir(ready, scratch, _load_passes)
 
 
+def stamp_of(request: Request) -> str:
+    """That of the C++ program, if it is in the cache and nothing has changed."""
+    paths = {path.resolve(): path for path in request.paths}.values()
+    sources = sources_of({str(path): read_source(path) for path in paths}, request)
+    earlier = Kept(sources, request).find(lambda: None)
+    return earlier[0].stamp if earlier else ""
+
+
 def compile_sources(request: Request) -> Program:
     with scratch_folder() as scratch:
         if isinstance(found := _read(request, scratch), Prepared):
@@ -94,5 +102,5 @@ def compile_sources(request: Request) -> Program:
             return earlier[0]
         ready = prepare_cpp(found, request, scratch, _load_passes)
         program = compile_prepared(ready, scratch)
-        kept.store(ready)
+        kept.keep(ready)
         return program

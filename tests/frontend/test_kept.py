@@ -5,7 +5,9 @@ import os
 import pytest
 
 from qir_symbolic.frontend import sources
+from qir_symbolic.frontend.clang import store
 from qir_symbolic.frontend.cpp import kept
+from qir_symbolic.passes.pipeline import Compiled
 from tests.runs import kernel
 
 SOURCE = kernel("for (int i = 0; i < TIMES * EXTRA * n; i++) T(0);", '#include "times.hpp"')
@@ -35,7 +37,7 @@ def test_each_change_that_bears_on_a_count_is_seen(cli, write, compiled, monkeyp
     assert (count(), count(), len(compiled)) == (7, 7, 4)
     monkeypatch.setattr(kept, "toolchain_stamp", lambda: "another release")
     assert (count(), len(compiled)) == (7, 5)
-    newest = max(kept.cache_folder().glob("*.program"), key=os.path.getmtime)
+    newest = max(store.cache_folder().glob("*.program"), key=os.path.getmtime)
     newest.write_bytes(newest.read_bytes().replace(b"i32 7", b"i32 9"))
     assert (count(n=2), len(compiled)) == (14, 6)
 
@@ -48,8 +50,11 @@ def test_a_header_that_is_only_asked_about_may_go(cli, write):
     assert cli("evaluate", path, "--format", "json").values["T"] == 1
 
 
-def test_an_edited_data_file_is_read_again(cli, write):
+def test_an_answer_is_recalled_until_its_data_is_edited(cli, write, monkeypatch):
+    analysed, analyse = [], Compiled.analyse
+    monkeypatch.setattr(Compiled, "analyse", lambda *given: analysed.append(1) or analyse(*given))
     path = write("#include <qadf/operations.hpp>\nvoid Q_FUNC f(long a[]) { Q_COST(T, a[1]); }")
     for number in (4, 5, 5):
         data = write(f"[0, {number}]", "a.json")
         assert cli("evaluate", path, "--format", "json", a=f"@{data}").values["T"] == number
+    assert len(analysed) == 2

@@ -17,6 +17,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from qir_symbolic.frontend.clang import child, toolchain
+from qir_symbolic.frontend.clang.store import cache_folder, evict
 
 _ALWAYS = """algorithm cmath cstddef cstdio cstdlib cstring initializer_list new stdexcept string
     type_traits utility vector""".split()  # noqa: SIM905
@@ -27,13 +28,6 @@ iostream list map
 _MOST_ENTRIES = 16
 _NAME = "<standard headers>"
 _FOR_SERIALISATION = 0x10
-
-
-def cache_folder() -> Path:
-    if chosen := os.environ.get("QIR_SYMBOLIC_CACHE"):
-        return Path(chosen)
-    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-    return Path(base or os.path.expanduser("~/.cache"), "qir-symbolic")
 
 
 def toolchain_stamp() -> list[tuple[int, int]]:
@@ -74,12 +68,6 @@ def _build(folder: Path, key: str, flags: Sequence[str], text: str) -> Path:
         return made.replace(folder / f"{key}-{_checksum(made)}.pch")
 
 
-def evict(folder: Path, pattern: str, most: int) -> None:
-    with contextlib.suppress(OSError):
-        for old in sorted(folder.glob(pattern), key=lambda p: -p.stat().st_mtime)[most:]:
-            old.unlink()
-
-
 def precompiled_header(flags: Sequence[str], sources: Iterable[str], scratch: Path) -> Path:
     """A precompiled header of the standard headers that the sources use."""
     wanted = {name for s in sources for name in re.findall(r"(?m)^#include <(\w+)>", s)}
@@ -95,6 +83,6 @@ def precompiled_header(flags: Sequence[str], sources: Iterable[str], scratch: Pa
             entry.unlink()
         folder.mkdir(parents=True, exist_ok=True)
         entry = child.call(_build, (folder, key, flags, text), _NAME, scratch)
-        evict(folder, "*.pch", _MOST_ENTRIES)
+        evict(".pch", _MOST_ENTRIES)
         return entry
     return child.call(_build, (scratch, key, flags, text), _NAME, scratch)

@@ -1,4 +1,4 @@
-"""A cache of compiled programs. The analysis is never cached, so values and data play no part.
+"""A cache of compiled programs, in which values and data play no part.
 
 An entry is named after the sources' text, their flags, and this release's own files. It is used
 only if the preprocessor, asked again, still enters the same headers, and those are unchanged.
@@ -7,18 +7,16 @@ only if the preprocessor, asked again, still enters the same headers, and those 
 from __future__ import annotations
 
 import contextlib
-import hashlib
 import json
 import os
 import re
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from qir_symbolic.errors import Error
-from qir_symbolic.frontend.clang import toolchain
-from qir_symbolic.frontend.clang.precompiled import cache_folder, evict, toolchain_stamp
+from qir_symbolic.frontend.clang import store, toolchain
+from qir_symbolic.frontend.clang.precompiled import toolchain_stamp
 from qir_symbolic.frontend.cpp.prepare import Prepared, Source
 from qir_symbolic.frontend.flags.gather import linked_sources
 from qir_symbolic.frontend.plain import from_plain, to_plain
@@ -41,10 +39,6 @@ def _own_files(folder: str) -> Iterator[str]:
             yield from _own_files(entry.path)
 
 
-def _digest(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()
-
-
 def _real(files: Iterable[str]) -> set[str]:
     return {os.path.realpath(file) for file in files if not toolchain.is_system(file)}
 
@@ -58,57 +52,50 @@ def _searches(source: Source) -> bool:
 
 class Kept:
     def __init__(self, sources: list[Source], request: Request) -> None:
-        self.path: Path | None = None
+        self.name = ""
         if request.text is not None or any(source.flags.rivals for source in sources):
             return
         with contextlib.suppress(OSError):
             if not linked_sources(request):
                 own = [*_own_files(str(toolchain.PACKAGE)), *_own_files(str(toolchain.INCLUDE))]
                 parts = toolchain_stamp(), own, os.getcwd(), request, sources
-                self.path = cache_folder() / f"{_digest(ascii(parts).encode())[:32]}.program"
+                self.name = f"{store.digest(ascii(parts).encode())[:32]}.program"
+
+    def _stamp(self, content: bytes) -> str:
+        return f"{self.name} {store.digest(content)}"
 
     def find(self, meanwhile: Callable[[], None]) -> tuple[Program, dict[str, str]] | None:
-        """The program and its declarations. An entry that is damaged in any way is not there."""
-        if self.path is None:
-            return None
+        """The program and its declarations."""
         with contextlib.suppress(OSError, Error):
-            checksum, _, content = self.path.read_bytes().partition(b"\n")
-            if _digest(content).encode() == checksum and _is_current(
-                entry := json.loads(content), meanwhile
-            ):
-                with contextlib.suppress(OSError):
-                    os.utime(self.path)
-                return from_plain(entry["program"]), entry["declared"]
+            content = store.read(self.name) if self.name else None
+            if content and _is_current(entry := json.loads(content), meanwhile):
+                program = from_plain(entry["program"])
+                program.stamp = self._stamp(content)
+                return program, entry["declared"]
         return None
 
-    def store(self, ready: Prepared) -> None:
+    def keep(self, ready: Prepared) -> None:
         texts = {file: text for source in ready.sources for file, text in source.read.items()}
         words = (word for source in ready.sources for word in source.flags.words)
-        if self.path is None or any(map(_UNSTEADY.search, (*ready.texts.values(), *words))):
+        if not self.name or any(map(_UNSTEADY.search, (*ready.texts.values(), *words))):
             return
         if ready.program.foreign or any(source.flags.forced for source in ready.sources):
             return
         entry = {
             "program": to_plain(ready.program),
             "declared": ready.declared,
-            "texts": {file: _digest(text.encode()) for file, text in texts.items()},
+            "texts": {file: store.digest(text.encode()) for file, text in texts.items()},
             "units": [
                 (str(s.path), s.arguments, list(s.read)) for s in ready.sources if _searches(s)
             ],
         }
-        content = json.dumps(entry).encode()
-        with contextlib.suppress(OSError):
-            if len(content) < _LARGEST:
-                with tempfile.TemporaryDirectory(dir=self.path.parent) as folder:
-                    (new := Path(folder, "new")).write_bytes(
-                        f"{_digest(content)}\n".encode() + content
-                    )
-                    new.replace(self.path)
-                evict(self.path.parent, "*.program", _MOST_ENTRIES)
+        if len(content := json.dumps(entry).encode()) < _LARGEST:
+            store.write(self.name, content, _MOST_ENTRIES)
+            ready.program.stamp = self._stamp(content)
 
 
 def _is_current(entry: Any, meanwhile: Callable[[], None]) -> bool:
-    if any(_digest(read_source(Path(f)).encode()) != old for f, old in entry["texts"].items()):
+    if any(store.digest(read_source(Path(f)).encode()) != old for f, old in entry["texts"].items()):
         return False
     for source, arguments, files in entry["units"]:
         listing = ["-xc++", *arguments, "-DQADF_ANALYSIS=1", "-DQADF_DISCOVER", *_LISTING]
