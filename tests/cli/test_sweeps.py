@@ -93,7 +93,7 @@ def test_memory_does_not_grow_with_the_rows(cli, write, tmp_path, monkeypatch, n
     monkeypatch.setattr(spool, "_BATCH", 64)
     saved = tmp_path / "kernel.json"
     cli("extract", write(kernel("Q_COST(T, 3 * n);")), "-o", saved)
-    words = "evaluate", saved, "-o", tmp_path / name
+    words = "evaluate", saved, "--set", "k=1", "-o", tmp_path / name
     cli(*words, n="4, 5")
     peaks = []
     for last in (1100, 4100):
