@@ -55,6 +55,6 @@ def test_arrays_broadcast_and_are_checked():
 def test_a_large_n_stays_in_compiled_code(monkeypatch, name):
     found = qir_symbolic.extract(EXAMPLES / f"{name}.cpp")
     epsilons = {"epsilon_R": 1e-9, "epsilon_QFT": 1e-3}
-    monkeypatch.delattr("qir_symbolic.evaluate.native.Batch._exactly")
+    monkeypatch.delattr("qir_symbolic.evaluate.native.Batch.exactly")
     expected = found.evaluate(epsilons, n=2**30)["T"]
     assert found.evaluate(epsilons, n=[2**30])["T"][0] == pytest.approx(expected, rel=1e-12)
