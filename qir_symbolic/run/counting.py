@@ -102,7 +102,7 @@ def _point(
         end = 2 ** (_LONGEST if parameter.is_endless else parameter.bits - 1)
         if parameter.kind != "real" and not -end <= value < end:
             raise UsageError(
-                f"{parameter.name} = {value} does not fit its type",
+                f"{parameter.name} = {values.show(value)} does not fit its type",
                 remedy="use `evaluate`, which has no such limit",
             )
     return point | {s: 1 for s in symbols if s not in point}, [p.name for p in missing if p.used]

@@ -54,6 +54,11 @@ def test_a_stored_design_opens():
     assert (found.results["T"], found.binding) == (2084 + 20 * 47, ("area <= 960",))
 
 
+def test_a_stored_program_is_run():
+    # It costs 4 T gates for each i below n that is no multiple of 3.
+    assert qir_symbolic.load(STORED / "1-run.json").evaluate(n=10)["T"] == 24
+
+
 def test_a_formula_is_never_executed(cli, write, tmp_path):
     saved = json.loads(estimate("qft").export("json"))
     mark = tmp_path / "ran"
