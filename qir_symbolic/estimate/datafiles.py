@@ -27,6 +27,9 @@ _SIGNATURES = {
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
+_FAILED_CELL = re.compile(
+    r"#(N/A|[A-Z/0]+[!?]|#+(?=[,;\t]))([,;\t]|$)"
+)  # as a spreadsheet saves it
 
 
 @dataclass
@@ -129,9 +132,25 @@ def _array(content: bytes, at: Location) -> Any:
     return found.tolist()
 
 
+def _is_comment(line: str, number: int, element: Layout) -> bool:
+    if line[:1] != "#":
+        return False
+    first = next(_leaves(element))
+    while _is_list(first) and first.element is not None:
+        first = next(_leaves(first.element))
+    if (first.is_text or first.kind == "char") and line[1:2] not in (" ", "\t"):
+        raise MisfitError(
+            "has a line that starts with '#', which may be a comment or text",
+            "put a space after a comment's '#', or give the text as JSON",
+            number,
+        )
+    return not _FAILED_CELL.match(line)
+
+
 def _rows(text: str, is_csv: bool, element: Layout) -> list[list[Cell]]:
     """A blank line gives a row with no cells."""
-    lines = [(k, line) for k, line in enumerate(text.split("\n")[:-1], 1) if line[:1] != "#"]
+    numbered = enumerate(text.split("\n")[:-1], 1)
+    lines = [(k, line) for k, line in numbered if not _is_comment(line, k, element)]
     if element.is_text and not is_csv:
         return [[_cell(line, k, ".")] if line.strip() else [] for k, line in lines]
     if lines and (stated := re.fullmatch(r'"?sep=(.)"?', lines[0][1])):
