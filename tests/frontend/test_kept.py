@@ -50,6 +50,20 @@ def test_a_header_that_is_only_asked_about_may_go(cli, write):
     assert cli("evaluate", path, "--format", "json").values["T"] == 1
 
 
+def test_a_link_may_move_between_headers_that_are_both_included(cli, write, tmp_path):
+    for n in (2, 3):
+        write(f"#undef N\n#define N {n}\n", f"{n}.hpp")
+    before = "".join(f'#include "{name}.hpp"\n' for name in (2, 3, "link"))
+    path, link = write(kernel("Q_COST(T, N);", before)), tmp_path / "link.hpp"
+    for n in (3, 2):
+        link.unlink(missing_ok=True)
+        try:
+            link.symlink_to(f"{n}.hpp")
+        except OSError:
+            pytest.skip("links cannot be made here")
+        assert cli("evaluate", path, "--format", "json").values["T"] == n
+
+
 def test_an_answer_is_recalled_until_its_data_is_edited(cli, write, monkeypatch):
     analysed, analyse = [], Compiled.analyse
     monkeypatch.setattr(Compiled, "analyse", lambda *given: analysed.append(1) or analyse(*given))

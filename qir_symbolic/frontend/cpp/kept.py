@@ -105,7 +105,9 @@ def _is_current(entry: Any, meanwhile: Callable[[], None]) -> bool:
             rule = toolchain.finish(process, source).replace("\\\n", " ")
         finally:
             toolchain.stop(process)
-        words = (re.sub(r"\\([ #])", r"\1", word) for word in _IN_A_RULE.findall(rule)[1:])
-        if _real(words) != _real(files):
+        words = [re.sub(r"\\([ #])", r"\1", word) for word in _IN_A_RULE.findall(rule)[1:]]
+        # A link to a header that is also entered by another name could move and change neither set.
+        names = {os.path.abspath(word) for word in words if not toolchain.is_system(word)}
+        if _real(words) != _real(files) or len(names) > len(_real(words)):
             return False
     return True
