@@ -66,7 +66,14 @@ def test_a_named_part_is_not_worked_out_where_it_has_no_value(composed):
             "n^3 floor(k/2)/3",
         ),
         ("int m = 1; while (m < n) m *= 2; for (int j = 0; j < m; j++) T(0);", "O(n)"),
+        ("Q_COST(T, k > 3 ? n * n : n);", "O(n^2)"),
     ],
 )
 def test_the_leading_term_has_its_constant_if_there_is_one(body, term):
     assert estimate_of(kernel(body)).leading_term("n", constant=True) == term
+
+
+def test_an_exponent_that_is_nearly_n_has_no_constant_made_up():
+    estimate = estimate_of(kernel("Q_COST(T, pow(2, 1.0 * n * n / (n + 1)));"))  # 2^n/2
+    with pytest.raises(qir_symbolic.Error, match="no leading term"):
+        estimate.leading_term("n", constant=True)

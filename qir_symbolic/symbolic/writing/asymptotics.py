@@ -12,7 +12,7 @@ from qir_symbolic.symbolic import logic
 from qir_symbolic.symbolic.epsilons import epsilon_of
 from qir_symbolic.symbolic.functions import log2, power
 from qir_symbolic.symbolic.proofs.facts import Facts
-from qir_symbolic.symbolic.rewrite import map_atoms, rebuild, substitute
+from qir_symbolic.symbolic.rewrite import given, map_atoms, rebuild, substitute
 from qir_symbolic.symbolic.terms import (
     ONE,
     ZERO,
@@ -64,7 +64,10 @@ class Growth:
 
     def asymptote(self, p: Poly) -> Poly | None:
         """Terms whose ratio to p tends to 1. None if that ratio may keep swinging."""
-        top = self._dominant(self.smooth(p))
+        top = self._dominant(smooth := self.smooth(p))
+        tests = (c for atom in top.atoms() if atom.is_condition for c in (atom, logic.negate(atom)))
+        if any(given(top, c) == ZERO != given(smooth, c) for c in tests):
+            return None  # other terms lead in that case
         settled = substitute(top, {x: ONE for x in self.wobbles if x.sign})
         whole = len(settled.terms) == len(top.terms) and settled.free.isdisjoint(self.wobbles)
         return settled if whole else None
@@ -105,6 +108,8 @@ class Growth:
                     best = other
             return best
         if op == "power" and self.x not in args[0].free:
+            if any(x.sign for x in args[1].free & self.wobbles):
+                raise NoOrderError  # a factor near 1 is no longer small in an exponent
             return power(*args)
         if op in ("log2", "group") and self.x in atom.free:
             top = self._dominant(args[0])
