@@ -182,7 +182,9 @@ class Facts:
             for part in list(kept) if len(kept) < 5 else ():
                 kept.remove(part)
                 others = kept if c.op == "and" else [negate(other) for other in kept]
-                kept.append(self.assume(*(o for o in others if o is not FALSE)).decide(part))
+                # One that may be undefined cannot stand in for the test that guards it.
+                sure = (o for o in others if o is not FALSE and not o.flags & PARTIAL)
+                kept.append(self.assume(*sure).decide(part))
             return logic.all_of(kept) if c.op == "and" else logic.any_of(kept)
         p = c.args[0]
         if c.op in ("ge", "gt"):

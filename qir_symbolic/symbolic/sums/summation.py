@@ -127,6 +127,11 @@ def _stays_code(body: Poly, i: Atom, trips: int, facts: Facts) -> bool:
     return any(a.op in _COMPUTED and a.flags & CODE and a.free for a in walk([last]))
 
 
+def _divisors(p: Poly) -> set[Atom]:
+    inner = (p, *(arg for atom in walk([p]) for arg in atom.args))
+    return {atom for q in inner for monomial in q.terms for atom, k in monomial if k < 0}
+
+
 def _if_any(value: Poly, some: Atom, body: Poly, facts: Facts) -> Poly:
     """An empty sum is 0 even where its body is undefined."""
     return bracket(facts.decide(some)) * value if body.flags & value.flags & PARTIAL else value
@@ -193,12 +198,14 @@ class _Summer:
         groups = _by_rough_part(refine(body, inside), i)
         smooth = groups.pop((), ZERO)
         result = self._smooth(smooth, i, span, facts) if smooth.terms else ZERO
-        if smooth.flags & PARTIAL:
-            some = logic.all_of(lt(low, high) for low in lows for high in highs)
-            result = _if_any(result, some, smooth, facts)
+        some = logic.all_of(lt(low, high) for low in lows for high in highs)
+        result = _if_any(result, some, smooth, facts)
         if groups:
             rough = total(term(monomial) * rest for monomial, rest in groups.items())
-            result += self._cut(rough, i, span, facts)
+            found = self._cut(rough, i, span, facts)
+            # A divisor such as max(m, 1) may have become m because the span is not empty.
+            is_new = rough.flags & PARTIAL and not _divisors(rough) <= _divisors(body)
+            result += _if_any(found, some, rough, facts) if is_new else found
         if len(result.terms) > limits.SUM_TERMS:
             raise _NoClosedFormError
         return bracket(guard) * result

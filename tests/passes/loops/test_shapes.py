@@ -73,3 +73,19 @@ def test_a_loop_whose_condition_renews_itself_never_ends(body):
 def test_cases_on_parity_become_a_floor():
     estimate = estimate_of(spelled("for (int i = n; i > 1; i--) if (i % 2 == 0) G;"))
     assert "T     = floor(n/2)\n" in estimate.export()
+
+
+def test_an_empty_part_of_a_grid_does_not_divide_by_its_width():
+    body = "for (int r = 0, c = 0; r < k;) { if (c == r + 1) T(0); if ((c += 3) >= k) c = 1, r++; }"
+    estimate = estimate_of(kernel(body), assume="k >= 0")
+    # Rows after the first start at 1, which is never r + 1, and reach 4 in row 3 once k > 4.
+    assert [estimate.evaluate(n=1, k=k)["T"] for k in (0, 1, 4, 5)] == [0, 0, 0, 1]
+
+
+def test_a_test_that_divides_keeps_its_guard():
+    body = (
+        "for (int r = 0, c = 0, z = 0; z <= n;) {"
+        "  if (z == r + 1) T(0);"
+        "  if (++c == n + 1) { c = 0; if (++r > 2 * n) r = k, z++; } }"
+    )
+    assert estimate_of(kernel(body)).evaluate(n=1, k=3)["T"] == 0  # r is 3 once z is 1
