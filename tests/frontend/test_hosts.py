@@ -32,6 +32,12 @@ def test_an_installed_header_of_gates_is_the_users_own(write, monkeypatch):
         qir_symbolic.extract(source=kernel("oracle(n);", "#include <lib.h>"))
 
 
+def test_an_optional_header_is_found_where_it_is_installed(write, monkeypatch):
+    monkeypatch.setenv("CPATH", str(write("#define M 5\n", "usr/lib.h").parent))
+    head = "#if __has_include(<lib.h>)\n#include <lib.h>\n#else\n#define M 1\n#endif"
+    assert qir_symbolic.extract(source=kernel(times("M"), head)).evaluate(n=2)["T"] == 10
+
+
 def test_another_c_library_is_searched_last(write):
     for name in ("stdio.h", "stdlib.h", "errno.h", "locale.h"):
         write("#error another C library\n", f"usr/{name}")

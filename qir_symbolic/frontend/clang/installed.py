@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import glob
 import os
+import re
 import sys
+from collections.abc import Iterable
 
 from qir_symbolic.host.paths import is_under
 
@@ -13,6 +15,7 @@ _PREFIXES = ("/usr/local", "/opt/homebrew", "/opt/local")
 # Vector instructions compute the same, and the analysis does not follow them. Boost before 1.81
 # uses a class that our standard library has dropped.
 MACROS = ("-DEIGEN_DONT_VECTORIZE", "-DBOOST_NO_CXX98_FUNCTION_BASE")
+_PROBE = re.compile(r'__has_include\s*\(\s*[<"]([^>"\n]+)')
 
 
 def folders() -> list[str]:
@@ -24,6 +27,12 @@ def folders() -> list[str]:
     found += [*sorted(glob.glob(f"{DISTRIBUTION}/*-linux-*")), DISTRIBUTION]
     found += [os.path.join(folder, "eigen3") for folder in filter(None, found)]
     return [folder for folder in dict.fromkeys(found) if os.path.isdir(folder)]
+
+
+def probed(texts: Iterable[str], available: list[str]) -> set[str]:
+    """The installed headers that `__has_include` asks for."""
+    names = {name for text in texts for name in _PROBE.findall(text)}
+    return {n for n in names if any(os.path.isfile(os.path.join(at, n)) for at in available)}
 
 
 def holds_c_library(folder: str) -> bool:

@@ -84,6 +84,13 @@ def precompile(source: Source, request: Request, scratch: Path) -> None:
         flags += ["-include-pch", str(precompiled_header(flags, [source.text], scratch))]
 
 
+def _asks_for_installed(source: Source, unit: Unit) -> bool:
+    """An optional header raises no error when it is missed, but the program is then another."""
+    names = installed.probed(unit.users.values(), source.available)
+    entered = [Path(found.include.name) for found in unit.tree.get_includes()] if names else []
+    return any(not any(file.match(name) for file in entered) for name in names)
+
+
 def _parse(source: Source, request: Request, scratch: Path) -> Unit:
     from qir_symbolic.frontend.cpp.parse import MissingHeaderError, parse
 
@@ -102,7 +109,9 @@ def _parse(source: Source, request: Request, scratch: Path) -> Unit:
             else:
                 raise
         else:
-            break
+            if source.installed or not _asks_for_installed(source, unit):
+                break
+            source.installed, source.has_foreign = source.available, True
     source.read = unit.texts
     # The rewritten source lies elsewhere, and a name that a macro gives cannot be made absolute.
     source.searches_beside |= bool(re.search(r"__has_include\s*\(\s*\w", source.text))
