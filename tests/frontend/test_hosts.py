@@ -32,6 +32,15 @@ def test_an_installed_header_of_gates_is_the_users_own(write, monkeypatch):
         qir_symbolic.extract(source=kernel("oracle(n);", "#include <lib.h>"))
 
 
+def test_a_header_beside_the_source_is_the_users_own(write, monkeypatch):
+    write("", "usr/lib.h")
+    own = write('extern "C" void oracle(int);', "own.h")
+    monkeypatch.setenv("CPATH", str(own.parent))
+    source = write(kernel("oracle(n);", '#include <usr/lib.h>\n#include "own.h"'))
+    with pytest.raises(qir_symbolic.Error, match="'oracle' is declared but never defined"):
+        qir_symbolic.extract(source)
+
+
 def test_an_optional_header_is_found_where_it_is_installed(write, monkeypatch):
     monkeypatch.setenv("CPATH", str(write("#define M 5\n", "usr/lib.h").parent))
     head = "#if __has_include(<lib.h>)\n#include <lib.h>\n#else\n#define M 1\n#endif"

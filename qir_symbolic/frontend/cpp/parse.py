@@ -82,9 +82,9 @@ def parse(path: Path, text: str, flags: Flags, arguments: list[str], searched: l
             raise toolchain.crashed(name) from None
         steps = [(found.source.name, found.include.name) for found in tree.get_includes()]
         entered = {file for _, file in steps if not toolchain.is_system(file)} - texts.keys()
-        foreign = {
-            file for file in entered if not is_ours(file) and installed.is_foreign(file, searched)
-        }
+        # CPATH can cover the user's own folder.
+        far = {file for file in entered if Path(file).resolve().parent != path.resolve().parent}
+        foreign = {f for f in far if not is_ours(f) and installed.is_foreign(f, searched)}
         new = {file: read_source(Path(file)) for file in sorted(entered - foreign)}
         texts |= new
         # Offsets must refer to the decoded text, so a header that decoding changed is read again.
