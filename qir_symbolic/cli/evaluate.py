@@ -115,5 +115,6 @@ def run(options: Namespace) -> None:
     output.stream(options, pieces if many else [whole], record.sources)
     tally.finish()
     stamp = estimate._compiled.program.stamp if estimate._compiled else ""
-    if whole and stamp and asked and asked == kept.question(options):
+    is_all_on_stdout = options.format != "csv" or not record.notes
+    if whole and stamp and is_all_on_stdout and asked and asked == kept.question(options):
         kept.keep(asked, stamp, whole)

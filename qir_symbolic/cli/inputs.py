@@ -196,6 +196,8 @@ class Inputs:
         """The formulas, with the given values in them."""
         found = self._estimate(given, breakdown)
         self._check_decimal_commas(found._record)
+        if getattr(self.options, "format", None) == "csv":  # a table has no place for them
+            sys.stderr.writelines(f"note: {note}\n" for note in found._record.notes)
         return found
 
     def _check_decimal_commas(self, record: Record) -> None:

@@ -25,6 +25,12 @@ def test_an_installed_header_is_found_and_noted(write, monkeypatch):
     assert "no body in lib.h are taken to apply no gates" in found.export()
 
 
+def test_a_table_leaves_the_note_to_stderr(cli, write, monkeypatch):
+    monkeypatch.setenv("CPATH", str(write('extern "C" void lib_log(int);', "usr/lib.h").parent))
+    source = write(kernel("lib_log(n);" + times("2"), "#include <lib.h>"))
+    assert "no body in lib.h" in cli("evaluate", source, "--format", "csv", n="1,2").err
+
+
 def test_an_installed_header_of_gates_is_the_users_own(write, monkeypatch):
     header = write('#include <qadf/operations.hpp>\nextern "C" void oracle(int);', "usr/lib.h")
     monkeypatch.setenv("CPATH", str(header.parent))
