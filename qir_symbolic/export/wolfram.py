@@ -120,6 +120,7 @@ def render(record: Record) -> str:
     ]
     comments += [f"The metric {m} has the key {key}." for m, key in keys.items() if key != m]
     comments += [f"Assuming that {line}." for line in layout.sentences()]
+    comments += [f"Note: {note}." for note in record.notes]
     comments += [
         f"Made for {name} = {digits.written(value)}." for name, value in record.values.items()
     ]

@@ -22,7 +22,8 @@ def test_an_installed_header_is_found_and_noted(write, monkeypatch):
         source=kernel("lib_log(n);" + times("three()"), "#include <lib.h>")
     )
     assert found.evaluate(n=2)["T"] == 6
-    assert "no body in lib.h are taken to apply no gates" in found.export()
+    for form in ("text", "wl"):
+        assert "no body in lib.h are taken to apply no gates" in found.export(form)
 
 
 def test_a_table_leaves_the_note_to_stderr(cli, write, monkeypatch):
