@@ -137,6 +137,7 @@ def as_text(choice: Choice) -> str:
 def as_header(choice: Choice) -> str:
     lines = [headline(choice), *(f"{name} = {value!r}" for name, value in choice.epsilons.items())]
     lines += [*integer_lines(choice), *_result_lines(choice), *caveat_lines(choice.caveats)]
+    lines += choice.record.notes
     chosen = {s: choice.chosen[s.name] for s in choice.record.symbols if s.name in choice.chosen}
     return header.render(choice.settings(), lines, chosen)
 
