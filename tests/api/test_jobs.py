@@ -53,7 +53,7 @@ def test_a_source_is_read_once_and_compiled_once_for_each_purpose(
     monkeypatch.setattr(toolchain, "start", started)
     done = cli(*words.split(), write(LAYER, "a.cpp"), n=3)
     assert done.status == 0, done.err
-    expected = {"read": 1, "a.run.cpp": 1, "a.cost.cpp": analysed, "a.error.cpp": analysed}
+    expected = {"read": 1, "a.run.cpp": 1, "a.joint.cpp": analysed}
     assert calls == Counter(expected)
 
 

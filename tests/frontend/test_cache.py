@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import qir_symbolic
-from qir_symbolic.frontend.clang import toolchain
+from qir_symbolic.frontend.clang import precompiled, toolchain
 from tests.runs import kernel
 
 pytestmark = pytest.mark.slow
@@ -44,14 +44,13 @@ def test_edits_flags_and_corruption(cache, write):
 
 
 def test_a_changed_toolchain_gets_a_new_entry(cache, write, tmp_path, monkeypatch):
-    path, real = write(kernel("T(0);")), toolchain.zig()
-    other = write(f'#!/bin/sh\nexec "{real}" "$@"\n', "zig/zig")
-    other.chmod(0o755)
-    other.with_name("lib").symlink_to(real.with_name("lib"))
+    other = write("", "zig/zig")
+    other.with_name("lib").symlink_to(toolchain.zig().with_name("lib"))
     monkeypatch.setattr(toolchain, "zig", lambda: other)
-    assert cost(path) == 1
-    other.write_text(other.read_text() + "# a later release\n")
-    assert cost(path) == 1
+    flags = toolchain.base_flags("c++20", analysis=True)
+    for release in ("1", "22"):
+        other.write_text(release)
+        precompiled.precompiled_header(flags, [], tmp_path)
     assert len(list(cache.glob("*.pch"))) == 2
 
 

@@ -79,8 +79,7 @@ def test_scalars_that_are_read_become_symbols():
     estimate = of(text, metrics="rotations")
     assert estimate.parameters == ("n", "layers") and "n >= 0" in estimate.assumptions
     assert estimate.evaluate(n=3, layers=4, epsilon_R=0.1)["rotations"] == 12
-    with pytest.raises(qir_symbolic.Error, match="no bound"):
-        of('void Q_FUNC f() { int x = atoi("12"); Q_COST(T, x); }')
+    assert of('void Q_FUNC f() { int x = atoi("12"); Q_COST(T, x); }').evaluate()["T"] == 12
 
 
 LOOP = "for (int i = 0; i < n; i++) for (int j = k; j < 3; j++) T(0);"

@@ -62,7 +62,7 @@ def test_an_argument_of_main_is_a_parameter(parse):
         'char* a = getenv("A"); strcpy(a, bits); int x = atoi(a);',
         'getenv("A")[0] = bits[0]; int x = atoi(getenv("A"));',
         'std::ifstream in("b"); { std::ofstream out("b"); out << bits; } int x; in >> x;',
-        'char text[] = "12,3", *end; strtol(text, &end, 10); *end = 0; int x = text[2];',
+        'char text[] = "12,3", *end; text[0] = bits[0]; strtol(text, &end, 10); *end = 0; int x = text[2];',
         'char text[] = "a b c"; strtok(text, " "); text[3] = 32; strtok(0, " "); int x = text[3];',
         'int x = 1; printf("%n", &x);',
         'size_t x = 1; std::stoi("0", &x); x--; x *= x;',

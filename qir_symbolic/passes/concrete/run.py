@@ -175,7 +175,7 @@ def _hand_back(machine: Machine, result: Word) -> State:
             heap.escapes.hold(base, state.memory[base].values)
         if _is_obscure(of) and (base := exchange.atom(number)) is not None:
             hidden = heap.escapes.hidden.values()
-            heap.escapes.hide([base], set().union(*hidden))
+            heap.escapes.hide([base], {None}.union(*hidden))
     machine.analysis.effects.interpreted = True
     machine.analysis.effects.matters()
     return state
