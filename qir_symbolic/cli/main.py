@@ -93,7 +93,7 @@ def _unwind_on_signals() -> list[int]:
 
 def run() -> NoReturn:
     # The analysis makes millions of small objects and frees few: collecting often only costs time.
-    gc.set_threshold(200_000, 50, 100)
+    gc.set_threshold(2_000_000, 50, 100)
     streams.prepare()
     received = _unwind_on_signals()
     status = main()

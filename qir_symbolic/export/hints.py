@@ -17,6 +17,7 @@ from qir_symbolic.symbolic.rewrite import Substitution
 from qir_symbolic.symbolic.terms import CODE, Atom, Poly, symbol, walk
 
 _SHORT, _LONGEST = 60, 20_000  # nodes
+_NODES_IN_A_UNIT = 20  # of work
 _WORTH = 0.75  # of the length
 
 
@@ -41,6 +42,7 @@ def shortening(record: Record) -> str | None:
     best, shortest = None, length * _WORTH
     with suppress(LimitError), limits.after(limits.HINT_WORK, limits.give_up):
         for text, c in _candidates({s.name: s.atom.poly for s in own if s.atom in deciding}):
+            limits.check_time(length // _NODES_IN_A_UNIT)
             if facts.decide(c) not in (TRUE, FALSE):
                 found = sum(refine_guarded(p, facts.assume(c)).size for p in formulas)
                 if found < shortest:

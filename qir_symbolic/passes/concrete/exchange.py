@@ -174,6 +174,11 @@ class Exchange:
         self._taken[number] = found, of
         return found
 
+    def replace(self, base: Atom, number: int, of: Object) -> Contents:
+        """Let a new object of the passes', which nothing points to yet, be this one."""
+        self.numbers[base], self.atoms[number] = number, base
+        return self.give(number, of)
+
     def _contents(self, placed: list[tuple[int, int, Word]], under: list[Stretch]) -> Contents:
         cells: Cells = {}
         for at, kind, word in placed:

@@ -76,7 +76,8 @@ class Machine:
         self.loans: list[tuple[Loan, _Context]] = []
         self.costs: dict[tuple[Piece, _Context], Number] = defaultdict(int)
         self.running: dict[object, Translation] = {}  # by their code
-        self.names: dict[str, Any] = {
+        self.names = memory.window
+        self.names |= {
             "__builtins__": {f.__name__: f for f in (len, int, float, isinstance, OverflowError)},
             **{f.__name__: f for f in (library.numbers, library.quotient, library.single)},
             **{f.__name__: f for f in (FailedError, StuckError)},

@@ -10,7 +10,7 @@ from __future__ import annotations
 import struct
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from qir_symbolic.passes.concrete.words import (
     MIDDLE,
@@ -86,6 +86,8 @@ class Memory:
         self.stack: list[int] = []
         self._spare: list[int] = []
         self._errno = 0
+        # The frozen text that was read last, which translated code reads on from directly.
+        self.window: dict[str, Any] = {"LOW": 0, "HIGH": 0}
 
     def error_number(self) -> int:
         self._errno = self._errno or self.allocate(4)
@@ -132,6 +134,7 @@ class Memory:
         old = self.object(pointer)
         if old.values is None or not old.end:
             return old
+        self.window["HIGH"] = 0
         new = self.objects[pointer >> SHIFT] = Object(old.end, None)
         new.kinds, new.under, new.top = dict(old.kinds), old.under, old.top
         for at, kind in old.kinds.items():
@@ -172,6 +175,9 @@ class Memory:
         elif kind == 1 and len(of.under) == 1:
             start, end, source, origin = of.under[0]
             if type(source) is bytes and start <= pointer < end:
+                if of.values is not None:
+                    text = memoryview(source).cast("b")[start - origin :]
+                    self.window["TEXT"], self.window["LOW"], self.window["HIGH"] = text, start, end
                 return (source[pointer - origin] ^ 128) - 128
         return self._assembled(of, pointer, kind)
 

@@ -24,7 +24,7 @@ from qir_symbolic.passes.concrete.machine import FailedError, LongError, Machine
 from qir_symbolic.passes.concrete.memory import Object
 from qir_symbolic.passes.concrete.regions import Piece, kinds_of
 from qir_symbolic.passes.concrete.translate import Translation, translate
-from qir_symbolic.passes.concrete.words import SHIFT, Formula, StuckError, Word, is_pointer
+from qir_symbolic.passes.concrete.words import MIDDLE, SHIFT, Formula, StuckError, Word, is_pointer
 from qir_symbolic.passes.memory.state import Edge, State
 from qir_symbolic.passes.shared.analysis import Analysis
 from qir_symbolic.passes.shared.frame import Frame
@@ -292,6 +292,11 @@ def give(frame: Frame, place: Poly, label: str, state: State) -> None:
     machine, exchange = Machine(frame, state, interpreter, 0), interpreter.linker.exchange
     laid = frame.analysis.options.data[label]
     assert isinstance(laid, Laid)
-    frame.heap.lose(exchange.hold(laid.objects, (), plain=True))
+    frame.heap.lose(exchange.hold(laid.objects, [laid.own], plain=True))
+    if laid.size == MIDDLE and (base := place.atom) is not None and base.op == "address":
+        state.memory = {**state.memory, base: exchange.replace(base, laid.start >> SHIFT, laid.own)}
+        frame.heap.escapes.hold(base, state.memory[base].values)
+        frame.analysis.effects.matters()
+        return
     laid.place(machine.memory, exchange.word(place, 8))
     state.memory = _hand_back(machine, 0).memory

@@ -335,7 +335,9 @@ class _Writer:
             cells = self._need(self.linker.name(Way.CELLS, kind))
             at = f"{pointer} + {offset}" if offset else pointer
             if loads:
-                self._emit(f"{part} = {cells}[{at}] if {at} in {cells} else load({at}, {kind})")
+                text = f"TEXT[{at} - LOW] if LOW <= {at} < HIGH else " * (kind == 1)
+                known = f"{cells}[{at}] if {at} in {cells} else"
+                self._emit(f"{part} = {known} {text}load({at}, {kind})")
             else:
                 self._emit("W += 1", f"if {at} in {cells}: {cells}[{at}] = {part}")
                 self._emit(f"else: store({at}, {kind}, {part})")

@@ -47,7 +47,9 @@ def unroll(
                 most is not None and trips > most
             ):
                 return None
-            if brief and trips > _FEW:
+            # The interpreter, which may have lent this loop, goes through data far sooner.
+            is_lent = analysis.options.data and frame.heap.origin is not analysis.statics
+            if (brief or is_lent) and trips > _FEW:
                 return None
     except OutOfStepsError:
         if analysis.steps > allowed:
