@@ -7,7 +7,7 @@ import importlib
 import os
 import warnings
 from collections.abc import Callable, Generator, Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
@@ -46,6 +46,7 @@ if TYPE_CHECKING:
     from qir_symbolic.passes.pipeline import Compiled
     from qir_symbolic.saved.pickling import Packed
 
+_PASSES = "qir_symbolic.passes.pipeline"
 _MODULES = {"wl": "wolfram"}
 
 
@@ -72,7 +73,7 @@ def extract(
 
     The keywords are the options of the `extract` command; `values` is its `--set`.
     """
-    from qir_symbolic.passes.pipeline import Compiled
+    from qir_symbolic.frontend.sources import compile_sources
 
     request = request_for(
         paths,
@@ -97,7 +98,9 @@ def extract(
         time_limit,
         exact_angles,
     )
-    compiled = Compiled.of(request, settings.seconds)
+    with limits.time_limit(settings.seconds):  # the passes are imported while libclang works
+        program = compile_sources(request, partial(importlib.import_module, _PASSES))
+    compiled = importlib.import_module(_PASSES).Compiled(program)
     return Estimate(compiled.analyse(settings), compiled, settings)
 
 

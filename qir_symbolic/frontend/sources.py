@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -75,8 +75,9 @@ def _project(first: Path, others: list[Path], request: Request, scratch: Path) -
 
 
 def _load_passes() -> None:
-    """This import is slow, so it runs while the compiler works."""
+    """These imports are slow, so they run while the compiler works."""
     import llvmlite.binding  # noqa: F401
+    import mpmath  # noqa: F401
 
 
 def compile_prepared(ready: Prepared, scratch: Path) -> Program:
@@ -92,7 +93,8 @@ def stamp_of(request: Request) -> str:
     return earlier[0].stamp if earlier else ""
 
 
-def compile_sources(request: Request) -> Program:
+def compile_sources(request: Request, meanwhile: Callable[[], object] = _load_passes) -> Program:
+    """`meanwhile` is called while libclang works."""
     with scratch_folder() as scratch:
         if isinstance(found := _read(request, scratch), Prepared):
             return compile_prepared(found, scratch)
@@ -100,7 +102,7 @@ def compile_sources(request: Request) -> Program:
         if (earlier := kept.find(_load_passes)) is not None:
             earlier[0].undefined = partial(title_if_undefined, earlier[1])
             return earlier[0]
-        ready = prepare_cpp(found, request, scratch, _load_passes)
+        ready = prepare_cpp(found, request, scratch, meanwhile)
         program = compile_prepared(ready, scratch)
         kept.keep(ready)
         return program

@@ -24,10 +24,8 @@ from qir_symbolic.frontend.program import (
     SIZE,
     T_ALONE,
     Program,
-    Request,
     symbol_name,
 )
-from qir_symbolic.frontend.sources import compile_sources
 from qir_symbolic.host.stack import with_room
 from qir_symbolic.ir.model import callee
 from qir_symbolic.ir.module import Module
@@ -57,12 +55,6 @@ class Compiled:
         self.program = program
         joint = Module(program.modules, program.sources, program.undefined)
         self.cost, self.error = joint.with_calls(FOR_COST), joint.with_calls(FOR_ERROR)
-
-    @classmethod
-    def of(cls, request: Request, seconds: float) -> Compiled:
-        with limits.time_limit(seconds):
-            program = compile_sources(request)
-        return cls(program)
 
     def analyse(self, settings: Settings) -> Record:
         try:

@@ -23,7 +23,7 @@ def call(
     arguments: tuple[Any, ...],
     source: str,
     scratch: Path,
-    meanwhile: Callable[[], None] = lambda: None,
+    meanwhile: Callable[[], object] = lambda: None,
 ) -> _T:
     """What a module's own function returns or raises. `source` is blamed if it crashes."""
     if _is_child:

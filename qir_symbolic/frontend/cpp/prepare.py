@@ -215,7 +215,7 @@ def _rewrite(sources: list[Source], request: Request, scratch: Path) -> Prepared
 
 
 def prepare(
-    sources: list[Source], request: Request, scratch: Path, meanwhile: Callable[[], None]
+    sources: list[Source], request: Request, scratch: Path, meanwhile: Callable[[], object]
 ) -> Prepared:
     return child.call(
         _rewrite, (sources, request, scratch), str(sources[0].path), scratch, meanwhile
