@@ -5,7 +5,7 @@ import pickle
 import pytest
 
 import qir_symbolic
-from tests.runs import METRICS, ROTATION, again, estimate_of, kernel, real_counts
+from tests.runs import HEADER, METRICS, ROTATION, again, estimate_of, kernel, real_counts
 
 LIBRARY = "".join(
     f"#include <{name}>\n"
@@ -106,3 +106,16 @@ def test_epsilons_are_chosen_once_the_sizes_are_given(put_off):
 def test_no_export_passes_it_off_as_a_formula(put_off, format):
     with pytest.raises(qir_symbolic.Error, match="classical code"):
         put_off.export(format)
+
+
+def test_a_real_is_read_whole_whatever_follows_it():
+    body = "char* end; Q_COST(T, strtod(s, &end)); Q_COST(CNOT, end - s);"
+    source = f"{HEADER}void kernel(const char* s) {{ {body} }}"
+
+    def read(text):
+        found = estimate_of(source, values={"s": text}).evaluate()
+        return found["T"], found["CNOT"]
+
+    assert [read(text) for text in ("12.5e1x", "10X3", " 7e")] == [(125, 6), (10, 2), (7, 2)]
+    with pytest.raises(qir_symbolic.Error):
+        read("0x10")

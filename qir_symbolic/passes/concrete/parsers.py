@@ -12,7 +12,7 @@ from qir_symbolic.ir.module import Module
 from qir_symbolic.passes.concrete.memory import Memory
 from qir_symbolic.passes.concrete.words import MIDDLE, StuckError, Word, signed
 
-_REAL = re.compile(rb"\s*[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?![xX])")
+_REAL = re.compile(rb"\s*[-+]?(?!0[xX])(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _DIGITS = {2: rb"[01]", 8: rb"[0-7]", 10: rb"\d", 16: rb"[\da-fA-F]"}
 _SHORTEST_NORMAL = 2.0**-1022
 _SET_LOCALE = ("setlocale", "uselocale", "_ZNSt3__16locale6globalERKS0_")
