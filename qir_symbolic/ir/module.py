@@ -11,7 +11,7 @@ from itertools import chain, pairwise
 from qir_symbolic.errors import Error
 from qir_symbolic.ir import ssa
 from qir_symbolic.ir.metadata import Metadata, attachments
-from qir_symbolic.ir.model import Block, Function, Global, Instruction, Operand, Type
+from qir_symbolic.ir.model import Block, Function, Global, Instruction, Operand, Type, callee
 from qir_symbolic.ir.names import title_of
 from qir_symbolic.ir.syntax import Line, UnreadError
 from qir_symbolic.ir.tokens import Statement, is_label, plain, statements
@@ -215,6 +215,14 @@ class Module:
         if not found.constant or found.initial is None or found.initial.kind != "bytes":
             return None
         return bytes(found.initial.value[pointer.value[1] :].partition(b"\0")[0])
+
+    def labels(self, called: str) -> Iterator[str]:
+        """The literal that each call to a function starts with; empty where it is no literal."""
+        callers = (name for name in self.defined if called in self.mentions(name))
+        for function in filter(None, map(self.function, callers)):
+            for made in function.instructions:
+                if made.op == "call" and callee(made) == called:
+                    yield (self.string(made.operands[1]) or b"").decode()
 
     def function(self, name: str) -> Function | None:
         """A function's definition, or None if it has none."""

@@ -75,6 +75,11 @@ class Extraction:
     refusal: Error | None = None  # or this is, and then there are no counts
     awaits: dict[str, Poly] = field(default_factory=dict)  # what running that code may need
 
+    def live_assumptions(self) -> list[Assumption]:
+        """The domain's, less those about idle parameters."""
+        stated = self.domain.assumptions()
+        return [a for a in stated if not any(x.data.name in self.idle for x in a.holds.free)]
+
 
 def _follow(
     module: Module, program: Program, options: Options, domain: Domain
@@ -213,9 +218,7 @@ def extract(
     found.is_vague = tally.is_vague(both)
     idle -= {x.data.name for a in (*stated, *asserted) for x in a.holds.free}
     idle -= {x.data.name for amount in both.values() for x in amount.free if x.op == "symbol"}
-    found.assumptions = [
-        a for a in found.domain.assumptions() if not any(x.data.name in idle for x in a.holds.free)
-    ]
+    found.assumptions = found.live_assumptions()
     plain = Substitution(
         {a.atom: x.poly for x, a in found.domain.images.items() if a.atom is not None}
     )

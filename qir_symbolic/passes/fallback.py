@@ -9,7 +9,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 
@@ -17,7 +17,6 @@ from qir_symbolic import limits
 from qir_symbolic.errors import Error, LimitError
 from qir_symbolic.estimate.data import covered
 from qir_symbolic.frontend.program import Parameter
-from qir_symbolic.ir.model import callee
 from qir_symbolic.passes.extract import Extraction
 from qir_symbolic.passes.shared.analysis import Options
 from qir_symbolic.passes.shared.contexts import TooManyContextsError
@@ -86,22 +85,13 @@ def _parameters(found: Extraction) -> list[Parameter]:
     return [*found.analyses[0].program.parameters, *found.inputs]
 
 
-def _epsilons(found: Extraction) -> Iterator[str]:
-    """All that the code names, since some of it has not been followed."""
-    for module in (analysis.module for analysis in found.analyses):
-        askers = (name for name in module.defined if "qadf_epsilon" in module.mentions(name))
-        for function in filter(None, map(module.function, askers)):
-            for made in function.instructions:
-                if made.op == "call" and callee(made) == "qadf_epsilon":
-                    yield (module.string(made.operands[1]) or b"").decode()
-
-
 def _missing(found: Extraction, options: Options) -> dict[str, Poly]:
     """The symbols that a run may need."""
     live = (p for p in _parameters(found) if not p.dont_care and p.name not in found.idle)
     void = covered(found.analyses[0].program, options.data)
     symbols = {p.name: found.domain.value_of(p) for p in live if p.name not in void}
-    named = set(_epsilons(found))
+    # All that the code names, since some of it has not been followed.
+    named = {name for analysis in found.analyses for name in analysis.module.labels("qadf_epsilon")}
     for name in found.analyses[0].program.epsilons:
         if name in named or "" in named:
             symbols[name] = options.epsilon(name).symbol.poly
@@ -144,10 +134,6 @@ def _put_off(found: Extraction, options: Options, tried: Extraction | None) -> E
     for name in options.metrics | options.derived:
         marks = doubt if tried is None else split_slack(tried.counts.get(Metric(name), ZERO))[0]
         found.counts[Metric(name)] = residual.run(name, tuple(found.awaits.values()), at) + marks
-    found.assumptions = [
-        a
-        for a in found.domain.assumptions()
-        if not any(x.data.name in found.idle for x in a.holds.free)
-    ]
+    found.assumptions = found.live_assumptions()
     found.facts = found.domain.facts()
     return found

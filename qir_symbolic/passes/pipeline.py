@@ -27,7 +27,6 @@ from qir_symbolic.frontend.program import (
     symbol_name,
 )
 from qir_symbolic.host.stack import with_room
-from qir_symbolic.ir.model import callee
 from qir_symbolic.ir.module import Module
 from qir_symbolic.ir.names import parse
 from qir_symbolic.passes import explain
@@ -96,12 +95,7 @@ class Compiled:
         return None
 
     def _stated_metrics(self) -> Iterator[str]:
-        module = self.cost
-        adders = (name for name in module.defined if "qadf_add" in module.mentions(name))
-        for function in filter(None, map(module.function, adders)):
-            for made in function.instructions:
-                if made.op == "call" and callee(made) == "qadf_add":
-                    yield (module.string(made.operands[1]) or b"").decode()
+        return self.cost.labels("qadf_add")
 
     def derived(self, metrics: Sequence[str]) -> frozenset[str]:
         """Those that follow from the gates, because the program does not state them itself."""

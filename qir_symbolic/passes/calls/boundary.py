@@ -12,8 +12,9 @@ from typing import Literal, NamedTuple
 from qir_symbolic.ir.names import title_of
 from qir_symbolic.passes.memory.heap import POINTER, NeedsContextError
 from qir_symbolic.passes.memory.pointers import addresses, new_object, sole_target
-from qir_symbolic.passes.memory.state import Contents, State, unpack
+from qir_symbolic.passes.memory.state import State, unpack
 from qir_symbolic.passes.shared.frame import Frame
+from qir_symbolic.passes.shared.stand_ins import StandIns
 from qir_symbolic.symbolic import arrays, logic
 from qir_symbolic.symbolic.arrays import Slot
 from qir_symbolic.symbolic.doubles import Double
@@ -138,17 +139,15 @@ def _insist_on_finite(value: Poly) -> None:
             raise NeedsContextError
 
 
-class Boundary:
+class Boundary(StandIns):
     """The origin of memory for a function that is being summarised."""
 
     def __init__(self, call: Call, widened: dict[int | tuple[int | Atom, int], int]) -> None:
+        super().__init__(call.frame.analysis.statics)
         self.call, self.widened = call, widened
-        self.statics = call.frame.analysis.statics
         self.inputs: list[Input] = []
         self.closed = False  # to new inputs
         self.objects: list[Atom] = []  # stand-ins for the call's anchors
-        self.arrays: dict[Atom, Atom] = {}  # for each object, all that it held
-        self.owners: dict[Atom, Atom] = {}  # of those arrays, and of the ones that loops carry
         self.values: dict[tuple[int | tuple[int | Atom, int], Slot], Poly] = {}
 
     def take(self, source: int | tuple[int | Atom, int], slot: Slot, name: str) -> Poly:
@@ -184,24 +183,8 @@ class Boundary:
     def name_of(self, base: Atom) -> int | Atom:
         return self.objects.index(base) if base.data.kind == "caller" else base
 
-    def is_outer(self, base: Atom) -> bool:
-        return base.data.kind in ("caller", "global") and not self.is_fixed(base)
-
-    def is_fixed(self, base: Atom) -> bool:
-        return self.statics.is_fixed(base)
-
-    def contents(self, base: Atom) -> Contents:
-        if not self.is_outer(base):
-            return self.statics.contents(base)
-        if base not in self.arrays:
-            self.arrays[base] = fresh("array")
-            self.owners[self.arrays[base]] = base
-        return Contents({}, self.arrays[base].poly)
-
     def input(self, base: Atom, rest: Poly, offset: int, slot: Slot) -> Poly | None:
-        # A struct that was copied out of the caller's memory is still the caller's data.
-        source, offset = arrays.copied_from(rest, offset, slot)
-        owner = next((owner for owner, array in self.arrays.items() if array is source), None)
+        owner, offset = self.source_of(rest, offset, slot)
         if owner is None or (
             self.closed and ((self.name_of(owner), offset), slot) not in self.values
         ):
@@ -211,7 +194,3 @@ class Boundary:
             "_".join(word for word in words if word.isidentifier() and word != "this") or "captured"
         )
         return self.take((self.name_of(owner), offset), slot, name)
-
-    def expose(self, base: Atom | None) -> None:
-        if base is None or self.is_outer(base):
-            raise NeedsContextError

@@ -32,16 +32,17 @@ from qir_symbolic.passes.concrete.words import (
 from qir_symbolic.passes.memory.heap import Heap, NeedsContextError
 from qir_symbolic.passes.memory.joining import join
 from qir_symbolic.passes.memory.pointers import addresses, new_object
-from qir_symbolic.passes.memory.state import Contents, Edge, State, pack, unpack
+from qir_symbolic.passes.memory.state import Edge, State, pack, unpack
 from qir_symbolic.passes.shared.analysis import OutOfStepsError, TooDeepError
 from qir_symbolic.passes.shared.frame import Frame
+from qir_symbolic.passes.shared.stand_ins import StandIns
 from qir_symbolic.passes.shared.tally import Tally, has_refusals, is_vague
 from qir_symbolic.passes.shared.worst_case import worst_tally
-from qir_symbolic.symbolic.arrays import Slot, copied_from
+from qir_symbolic.symbolic.arrays import Slot
 from qir_symbolic.symbolic.logic import bracket
 from qir_symbolic.symbolic.proofs.facts import Facts
 from qir_symbolic.symbolic.rewrite import as_condition
-from qir_symbolic.symbolic.terms import Atom, Poly, fresh, stamp
+from qir_symbolic.symbolic.terms import Atom, Poly, stamp
 from qir_symbolic.symbolic.unknowns import unknowns_in
 
 
@@ -114,15 +115,14 @@ class Question:
     answers: dict[object, Any] = field(default_factory=dict)
 
 
-class _Lender:
+class _Lender(StandIns):
     """The origin of memory while the passes follow a piece."""
 
     def __init__(self, frame: Frame, memory: Memory, anchors: Anchors) -> None:
-        self.statics, self.memory, self.anchors = frame.analysis.statics, memory, anchors
+        super().__init__(frame.analysis.statics)
+        self.memory, self.anchors = memory, anchors
         self.exchange = anchors.exchange
         self.stand_ins: list[Atom] = []
-        self.arrays: dict[Atom, Atom] = {}
-        self.owners: dict[Atom, Atom] = {}
         self.reads: list[tuple[Word, int, object]] = []
         self._read: dict[tuple[Atom, int, Slot], Poly] = {}
 
@@ -156,23 +156,8 @@ class _Lender:
             raise NeedsContextError
         return self.place(bases[0], offset)
 
-    def is_outer(self, base: Atom) -> bool:
-        return base.data.kind in ("caller", "global") and not self.is_fixed(base)
-
-    def is_fixed(self, base: Atom) -> bool:
-        return self.statics.is_fixed(base)
-
-    def contents(self, base: Atom) -> Contents:
-        if not self.is_outer(base):
-            return self.statics.contents(base)
-        if base not in self.arrays:
-            self.arrays[base] = fresh("array")
-            self.owners[self.arrays[base]] = base
-        return Contents({}, self.arrays[base].poly)
-
     def input(self, base: Atom, rest: Poly, offset: int, slot: Slot) -> Poly | None:
-        source, offset = copied_from(rest, offset, slot)
-        owner = next((owner for owner, array in self.arrays.items() if array is source), None)
+        owner, offset = self.source_of(rest, offset, slot)
         if owner is None:
             return None
         if (owner, offset, slot) not in self._read:
@@ -181,10 +166,6 @@ class _Lender:
             self.reads.append((place, kind, key_of(word)))
             self._read[owner, offset, slot] = self.formula(word, kind)
         return self._read[owner, offset, slot]
-
-    def expose(self, base: Atom | None) -> None:
-        if base is None or self.is_outer(base):
-            raise NeedsContextError
 
 
 def _region(frame: Frame, piece: Piece) -> Loop:
